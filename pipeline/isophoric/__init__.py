@@ -1,0 +1,1 @@
+"""Difference-set thinned arrays, checked against mutual coupling."""

@@ -1,0 +1,1 @@
+"""The study file, the workflow's stages and the command line."""

@@ -1,0 +1,1 @@
+"""Difference sets, lattices, bounds, patterns and figures of merit. No I/O."""

@@ -1,0 +1,70 @@
+"""The geometry of a wire dipole, and the room that it needs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from isophoric.errors import InputError
+from isophoric.mathematics.arrays import BoolArray, FloatArray
+from isophoric.mathematics.layout import Layout
+
+
+@dataclass(frozen=True)
+class Dipole:
+    """A centre-fed round wire. Lengths are in wavelengths at the design frequency.
+
+    `height` is that of its centre above an infinite conducting plane; None is free space.
+    """
+
+    length: float = 0.47
+    radius: float = 0.005
+    axis: str = "y"
+    height: float | None = None
+    port_ohm: float = 73.0
+
+    def __post_init__(self) -> None:
+        if self.axis not in ("x", "y", "z"):
+            raise InputError(f"axis must be x, y or z, and not {self.axis!r}")
+        if not 0 < self.radius <= self.length / 30:
+            raise InputError(
+                f"radius {self.radius:g} is not that of a thin wire; keep it above 0 and at most "
+                f"a thirtieth of the length ({self.length / 30:.4g})"
+            )
+        reach = self.length / 2 if self.axis == "z" else 0.0
+        if self.height is not None and self.height < reach + 4 * self.radius:
+            raise InputError(
+                f"height {self.height:g} puts the wire on or too near the ground plane; "
+                f"make it at least {reach + 4 * self.radius:.4g}"
+            )
+
+    @property
+    def axis_index(self) -> int:
+        return "xyz".index(self.axis)
+
+    @property
+    def footprint(self) -> tuple[float, float]:
+        """The wire's extent along x and y."""
+        return (
+            self.length if self.axis == "x" else 2 * self.radius,
+            self.length if self.axis == "y" else 2 * self.radius,
+        )
+
+    def touches(self, offsets: FloatArray, clearance: float = 0.0) -> BoolArray:
+        """Whether two wires whose centres differ by `offsets` [..., 2] come within `clearance`."""
+        within = np.abs(offsets) <= np.add(self.footprint, clearance + 1e-12)
+        return within[..., 0] & within[..., 1]
+
+
+def refuse_contact(layout: Layout, dipole: Dipole) -> None:
+    """Raise `InputError` if any two dipoles of the layout touch or overlap."""
+    positions = layout.positions
+    pairs = KDTree(positions).query_pairs(np.hypot(*dipole.footprint), output_type="ndarray")
+    touching = pairs[dipole.touches(positions[pairs[:, 0]] - positions[pairs[:, 1]])]
+    if touching.size:
+        first, second = np.argwhere(layout.mask)[min(touching.tolist())].tolist()
+        raise InputError(
+            f"the dipoles at sites {tuple(first)} and {tuple(second)} would touch or overlap "
+            f"(length {dipole.length:g} along {dipole.axis}, radius {dipole.radius:g}); "
+            "widen or skew the lattice, or shorten the dipole"
+        )

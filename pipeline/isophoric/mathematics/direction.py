@@ -1,0 +1,37 @@
+"""A direction in the upper half-space."""
+
+import math
+from dataclasses import dataclass
+
+from isophoric.errors import InputError
+
+
+@dataclass(frozen=True)
+class Direction:
+    """Theta from the array's normal (z), phi from x towards y. Negative theta is allowed."""
+
+    theta_deg: float = 0.0
+    phi_deg: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not (math.isfinite(self.theta_deg) and math.isfinite(self.phi_deg)):
+            raise InputError("theta_deg and phi_deg must be finite numbers")
+        if abs(self.theta_deg) >= 90:
+            raise InputError(
+                f"theta_deg {self.theta_deg:g} is on or below the horizon; keep it under 90"
+            )
+
+    @property
+    def u(self) -> float:
+        return math.sin(math.radians(self.theta_deg)) * math.cos(math.radians(self.phi_deg))
+
+    @property
+    def v(self) -> float:
+        return math.sin(math.radians(self.theta_deg)) * math.sin(math.radians(self.phi_deg))
+
+    @property
+    def cos_theta(self) -> float:
+        return math.cos(math.radians(self.theta_deg))
+
+
+BROADSIDE = Direction()

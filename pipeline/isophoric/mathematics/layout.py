@@ -1,0 +1,58 @@
+"""Which sites of a lattice hold an element."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from isophoric.errors import InputError
+from isophoric.mathematics.arrays import BoolArray, ComplexArray, FloatArray
+from isophoric.mathematics.direction import Direction
+from isophoric.mathematics.lattice import Lattice
+
+
+def as_mask(values: ArrayLike) -> BoolArray:
+    """A read-only [P, Q] boolean copy of a table of zeros and ones."""
+    table = np.asarray(values)
+    if table.ndim != 2 or not np.isin(table, (0, 1)).all():
+        raise InputError("a mask must be P rows of Q zeros and ones")
+    if not table.any():
+        raise InputError("the mask is empty; put a 1 at each site that holds an element")
+    mask = table.astype(bool)
+    mask.flags.writeable = False
+    return mask
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """A [P, Q] mask on a lattice. Elements and ports are in the mask's row-major order."""
+
+    mask: BoolArray
+    lattice: Lattice
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "mask", as_mask(self.mask))
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.mask.shape[0], self.mask.shape[1]
+
+    @property
+    def count(self) -> int:
+        """H, the number of elements."""
+        return int(self.mask.sum())
+
+    @property
+    def positions(self) -> FloatArray:
+        """[H, 2], in wavelengths."""
+        return np.argwhere(self.mask) @ self.lattice.basis
+
+    @property
+    def diameter(self) -> float:
+        """The aperture's longer diagonal, in wavelengths."""
+        first, second = self.lattice.basis * (np.array(self.shape)[:, None] - 1)
+        return float(max(np.hypot(*(first + second)), np.hypot(*(first - second))))
+
+    def steering_weights(self, steer: Direction) -> ComplexArray:
+        """[H] weights of unit magnitude that put the beam on `steer`."""
+        return np.exp(-2j * np.pi * self.positions @ (steer.u, steer.v))

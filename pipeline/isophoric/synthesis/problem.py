@@ -1,0 +1,46 @@
+"""What synthesis is asked."""
+
+from dataclasses import dataclass, field
+
+from isophoric.mathematics.difference_set import DifferenceSet
+from isophoric.mathematics.dipole import Dipole
+from isophoric.mathematics.direction import BROADSIDE, Direction
+from isophoric.mathematics.element import ISOTROPIC, Pattern
+from isophoric.mathematics.lattice import Lattice
+from isophoric.mathematics.requirements import Requirements
+
+
+@dataclass(frozen=True)
+class Search:
+    """How to pick a layout among the sets of one size.
+
+    `method` is none, shifts, wide or coupled; `objective` is sll_db or peak_sll_db.
+    `budget` counts the layouts screened, and `finalists` those ranked with coupling.
+    None takes the default.
+    """
+
+    method: str = "shifts"
+    objective: str = "sll_db"
+    seed: int = 0
+    budget: int | None = None
+    finalists: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A design's givens. An empty `generators`, or no `lattice`, is for synthesis to choose.
+
+    `generators` are inequivalent sets of one shape and size. `dipole` is the physical element:
+    the lattice leaves room for it, and a coupled search feeds it through `source_ohm`.
+    No grating lobe may be visible at `steer`, nor within `scan_cone_deg` of broadside.
+    """
+
+    element: Pattern = ISOTROPIC
+    steer: Direction = BROADSIDE
+    require: Requirements = field(default_factory=Requirements)
+    generators: tuple[DifferenceSet, ...] = ()
+    lattice: Lattice | None = None
+    scan_cone_deg: float | None = None
+    dipole: Dipole | None = None
+    source_ohm: float = 73.0
+    search: Search = field(default_factory=Search)

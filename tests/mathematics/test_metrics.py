@@ -1,0 +1,74 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from isophoric.mathematics.direction import Direction
+from isophoric.mathematics.element import ModelElement
+from isophoric.mathematics.lattice import Lattice
+from isophoric.mathematics.layout import Layout
+from isophoric.mathematics.main_region import MainRegion
+from isophoric.mathematics.metrics import figures_of_merit
+from isophoric.mathematics.pattern import AnalyticPattern
+from reference import METRICS, layout_named, steer_of
+
+SQUARE = Lattice((0.5, 0), (0, 0.5))
+
+
+def random_case(seed):
+    rng = np.random.default_rng(seed)
+    mask = rng.random(rng.integers(4, 12, 2)) < 0.55
+    mask[0, 0], mask[1, 1] = True, False
+    first, second = rng.uniform(0.4, 0.8, 2)
+    lattice = Lattice((first, rng.uniform(-0.2, 0.2)), (rng.uniform(-0.5, 0.5), second))
+    return Layout(mask, lattice), Direction(rng.uniform(0, 60), rng.uniform(0, 360))
+
+
+@pytest.mark.parametrize("row", METRICS, ids=lambda row: row["name"])
+def test_figures_agree_with_the_independent_implementation(row):
+    layout, steer = layout_named(row["name"]), steer_of(row)
+    pattern = AnalyticPattern(layout, ModelElement(row["element"]), steer)
+    figures = figures_of_merit(pattern, layout, steer)
+    for name in ("sll_db", "peak_sll_db", "directivity_db"):
+        assert getattr(figures, name) == pytest.approx(row[name], abs=0.05)
+    assert figures.beamwidth_deg == pytest.approx(row["beamwidth_deg"], rel=0.005)
+
+
+def test_a_large_filled_aperture_has_the_sinc_sidelobe_and_beamwidth():
+    layout = Layout(np.ones((40, 20)), SQUARE)
+    figures = figures_of_merit(AnalyticPattern(layout), layout)
+    assert figures.peak_sll_db == pytest.approx(-13.26, abs=0.1)
+    assert figures.beamwidth_deg == pytest.approx(np.degrees(0.886 / 10), rel=0.005)
+
+
+def test_one_cosine_element_has_no_sidelobe_and_the_textbook_directivity():
+    layout = Layout([[1]], SQUARE)
+    figures = figures_of_merit(AnalyticPattern(layout, ModelElement("cosine-theta", 2)), layout)
+    assert np.isnan(figures.peak_sll_db)
+    assert figures.true_directivity_dbi == pytest.approx(10 * np.log10(6), abs=1e-6)
+    assert figures.beamwidth_deg == pytest.approx(90, abs=0.01)
+
+
+@given(st.integers(0, 10**6))
+def test_isotropic_directivity_equals_the_sinc_sum(seed):
+    layout, steer = random_case(seed)
+    weights = layout.steering_weights(steer)
+    distance = np.linalg.norm(layout.positions[:, None] - layout.positions, axis=-1)
+    exact_db = 10 * np.log10(
+        layout.count**2 / (weights.conj() @ np.sinc(2 * distance) @ weights).real
+    )
+    figures = figures_of_merit(AnalyticPattern(layout, steer=steer), layout, steer)
+    assert figures.true_directivity_dbi == pytest.approx(exact_db, abs=1e-6)
+    assert figures.directivity_db == pytest.approx(exact_db + 10 * np.log10(2), abs=1e-6)
+
+
+@settings(max_examples=12)
+@given(st.integers(0, 10**6))
+def test_no_point_of_a_dense_grid_outside_m_beats_the_sidelobe_level(seed):
+    layout, steer = random_case(seed)
+    pattern = AnalyticPattern(layout, ModelElement("cosine-y"), steer)
+    u, v = np.mgrid[-1:1:601j, -1:1:601j]
+    region = MainRegion(layout.shape, layout.count)
+    keep = (np.hypot(u, v) <= 1) & ~region.contains(*layout.lattice.phases(u, v, steer))
+    grid_db = 10 * np.log10(pattern.power(u[keep], v[keep]).max() / pattern.power(steer.u, steer.v))
+    assert grid_db - 0.005 <= figures_of_merit(pattern, layout, steer).sll_db <= grid_db + 0.3

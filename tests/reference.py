@@ -1,0 +1,24 @@
+"""The independent reference values in tests/data."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from isophoric.mathematics.direction import Direction
+from isophoric.mathematics.lattice import Lattice
+from isophoric.mathematics.layout import Layout
+
+DATA = Path(__file__).parent / "data"
+METRICS = json.loads((DATA / "metrics.json").read_text())
+NEC2_PATTERNS = json.loads((DATA / "nec2-patterns.json").read_text())
+
+
+def layout_named(name):
+    row = next(row for row in METRICS if row["name"] == name)
+    mask = np.array([[int(digit) for digit in line] for line in row["mask"]])
+    return Layout(mask, Lattice(row["d1"], row["d2"]))
+
+
+def steer_of(row):
+    return Direction(row["theta_deg"], row["phi_deg"])
