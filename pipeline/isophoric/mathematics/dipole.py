@@ -50,6 +50,20 @@ class Dipole:
             self.length if self.axis == "y" else 2 * self.radius,
         )
 
+    def ends(self, positions: FloatArray) -> FloatArray:
+        """[H, 2, 3]: both ends of the wires centred above `positions` [H, 2]."""
+        centres = np.column_stack([positions, np.full(len(positions), self.height or 0.0)])
+        half = np.eye(3)[self.axis_index] * self.length / 2
+        return np.stack([centres - half, centres + half], axis=1)
+
+    def segments(self, highest_ratio: float = 1.0) -> int:
+        """NEC-2's segments: an odd number, at least 11, none longer than λ/15 in the band."""
+        return max(11, int(np.ceil(15 * self.length * highest_ratio)) | 1)
+
+    def is_thick(self, segments: int) -> bool:
+        """Whether a segment is under eight radii long, where NEC-2 needs its extended kernel."""
+        return self.length / segments < 8 * self.radius
+
     def touches(self, offsets: FloatArray, clearance: float = 0.0) -> BoolArray:
         """Whether two wires whose centres differ by `offsets` [..., 2] come within `clearance`."""
         within = np.abs(offsets) <= np.add(self.footprint, clearance + 1e-12)

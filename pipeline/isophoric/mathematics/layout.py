@@ -48,6 +48,12 @@ class Layout:
         return np.argwhere(self.mask) @ self.lattice.basis
 
     @property
+    def centre(self) -> tuple[float, float]:
+        """The middle of the aperture, in wavelengths."""
+        x, y = ((np.array(self.shape) - 1) / 2 @ self.lattice.basis).tolist()
+        return x, y
+
+    @property
     def diameter(self) -> float:
         """The aperture's longer diagonal, in wavelengths."""
         first, second = self.lattice.basis * (np.array(self.shape)[:, None] - 1)

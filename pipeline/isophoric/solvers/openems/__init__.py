@@ -1,0 +1,1 @@
+"""openEMS, the FDTD solver, driven in a child process."""

@@ -1,0 +1,96 @@
+"""Run one openEMS scene: `python worker.py FOLDER PARENT_PID`, or `python worker.py --probe`.
+
+This script runs under whichever interpreter has the bindings, so it imports nothing from
+isophoric, and keeps to the calls that 0.0.35, 0.0.36 and 0.37 share.
+"""
+
+from __future__ import annotations
+
+import ctypes
+import json
+import os
+import resource
+import signal
+import sys
+import types
+from pathlib import Path
+from typing import Any
+
+
+def die_with(parent: int) -> None:
+    """Have Linux kill this process when its parent ends, even by `kill -9`."""
+    if sys.platform == "linux":
+        set_parent_death_signal = 1
+        ctypes.CDLL(None).prctl(set_parent_death_signal, signal.SIGKILL)
+    try:
+        os.kill(parent, 0)
+    except ProcessLookupError:
+        sys.exit("the job that started this solver has ended")
+
+
+def load_bindings() -> tuple[Any, Any]:
+    import numpy as np
+
+    # 0.0.35 uses aliases that NumPy 1.24 removed.
+    for name, builtin in (("float", float), ("int", int)):
+        np.__dict__.setdefault(name, builtin)
+    # Their plotting and far-field helpers, unused here, would spend a second on these imports.
+    for name in ("h5py", "matplotlib", "matplotlib.pylab", "pylab"):
+        sys.modules[name] = types.ModuleType(name)
+    sys.modules["matplotlib"].__dict__["pylab"] = sys.modules["matplotlib.pylab"]
+    from CSXCAD import ContinuousStructure
+    from openEMS import openEMS
+
+    return ContinuousStructure, openEMS
+
+
+def draw(structure: Any, scene: dict[str, Any]) -> None:
+    grid = structure.GetGrid()
+    grid.SetDeltaUnit(1.0)
+    for axis, lines in zip("xyz", scene["lines"]):  # noqa: B905
+        grid.SetLines(axis, lines)
+    for part in scene["parts"]:
+        made = getattr(structure, "Add" + part["kind"])(part["name"], **part["options"])
+        if "material" in part:
+            made.SetIsotropy(False)
+            made.SetMaterialProperty(**part["material"])
+        if "frequency_hz" in part:
+            made.SetFrequency(part["frequency_hz"])
+        for start, stop in part.get("boxes", []):
+            made.AddBox(start, stop, priority=part.get("priority", 0))
+        if "curve" in part:
+            made.AddCurve(part["curve"])
+
+
+def main(folder: Path) -> None:
+    scene = json.loads((folder / "scene.json").read_text())
+    structure_type, solver_type = load_bindings()
+    structure = structure_type()
+    draw(structure, scene)
+    os.chdir(folder)
+    if "run" not in scene:
+        structure.Write2XML("model.xml")
+        return
+    run = scene["run"]
+    # Every probe holds a file open.
+    hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+    files = len(scene["parts"]) + 256
+    resource.setrlimit(resource.RLIMIT_NOFILE, (files if hard < 0 else min(files, hard), hard))
+    # The energy criterion is tested by the wall clock, so runs would not repeat: switch it off.
+    solver = solver_type(NrTS=run["steps"], EndCriteria=0, OverSampling=2)
+    solver.SetCSX(structure)
+    solver.SetTimeStep(run["time_step_s"])
+    solver.SetGaussExcite(run["centre_hz"], run["half_width_hz"])
+    solver.SetBoundaryCond(run["boundaries"])
+    # Run() insists on the resolved path, and returns an error code instead of raising.
+    sys.exit(solver.Run(str(Path.cwd()), verbose=0, numThreads=run["threads"]) or 0)
+
+
+if __name__ == "__main__":
+    # Modules beside this script must not shadow those that the bindings import.
+    sys.path.pop(0)
+    if sys.argv[1] == "--probe":
+        load_bindings()[1].WelcomeScreen()
+    else:
+        die_with(int(sys.argv[2]))
+        main(Path(sys.argv[1]))

@@ -1,0 +1,28 @@
+"""The check that both solvers' results must pass: lossless wires radiate what they accept."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from isophoric.errors import SolverError
+from isophoric.mathematics.response import Response
+
+POWER_BALANCE_LIMIT = 0.03
+
+
+def balanced(response: Response, incident_w: float | None = None) -> Response:
+    """The response with its power balance among its checks; `SolverError` beyond the limit.
+
+    The mismatch is relative to `incident_w` if given, and to the accepted power otherwise.
+    """
+    accepted, radiated = response.accepted_w, response.grid.radiated_w(response.fields)
+    errors = (radiated - accepted) / (incident_w or np.abs(accepted))
+    worst = int(np.abs(errors).argmax())
+    if not abs(errors[worst]) <= POWER_BALANCE_LIMIT:
+        raise SolverError(
+            f"the power does not balance at {response.frequency_hz[worst]:g} Hz: the ports accept "
+            f"{accepted[worst]:.4g} W and the far field carries {radiated[worst]:.4g} W "
+            f"({errors[worst]:+.1%}; the limit is {POWER_BALANCE_LIMIT:.0%}). "
+            "Check the element's dimensions; in openEMS, raise fullwave.cells_per_wavelength"
+        )
+    return replace(response, checks=response.checks | {"power_balance": float(errors[worst])})
