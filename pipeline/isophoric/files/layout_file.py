@@ -1,0 +1,199 @@
+"""A mask of zeros and ones, as a spreadsheet, NumPy or a text editor saves it."""
+
+import csv
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+from isophoric.errors import InputError
+from isophoric.files.quantities import PLAIN_TYPOGRAPHY
+from isophoric.files.text import MEGABYTE, quoted, read_text, refusal
+from isophoric.mathematics.arrays import BoolArray
+from isophoric.mathematics.layout import as_mask
+
+LIMIT_BYTES = 8 * MEGABYTE
+LIMIT_LINES = 20_000
+LIMIT_SITES = 512 * 512
+
+_COMMENT = re.compile(r"(#(?![A-Z/]+[!?0]|N/A|#)|%|//).*")
+_SIZE = re.compile(r"\d+ ?[x×] ?\d+", re.I)
+_SPACED_DECIMAL_COMMAS = re.compile(r"\s*\d+,0+(\s+\d+,0+)+\s*")
+_COORDINATE_NAMES = ({"x", "y"}, {"p", "q"}, {"i", "j"}, {"row", "col"}, {"row", "column"})
+_FORM = "a layout is P rows of Q zeros and ones"
+
+
+@dataclass(frozen=True)
+class _Row:
+    line: int
+    cells: list[str]
+
+
+def read_mask(path: Path) -> BoolArray:
+    """The [P, Q] mask: the file's first row is p = 0, and its first column is q = 0."""
+    rows = _rows(path)
+    data = [index for index, row in enumerate(rows) if _is_data(row)]
+    if not data:
+        raise refusal(path, rows[0].line if rows else None, f"no row of digits was found; {_FORM}")
+    first, last = data[0], data[-1]
+    # A mistyped first or last row must not pass for a title or a footnote.
+    width = max(len(rows[first].cells), len(rows[last].cells))
+    while first > 0 and _is_damaged_data(rows[first - 1], width):
+        first -= 1
+    while last + 1 < len(rows) and _is_damaged_data(rows[last + 1], width):
+        last += 1
+    if first < last and _numbers_the_columns(rows[first], rows[first + 1]):
+        first += 1
+    header, body = rows[first - 1] if first else None, rows[first : last + 1]
+    margin = _margin(path, header, body)
+    table = _bits(path, [_Row(row.line, row.cells[margin:]) for row in body], margin)
+    try:
+        return as_mask(table)
+    except InputError as error:
+        raise refusal(path, None, str(error)) from None
+
+
+def _rows(path: Path) -> list[_Row]:
+    text = read_text(path, LIMIT_BYTES).translate(PLAIN_TYPOGRAPHY).rstrip()
+    if text.count("\n") >= LIMIT_LINES:
+        raise refusal(path, None, f"the file is past the limit of {LIMIT_LINES:,} lines; {_FORM}")
+    rows, cell_count = [], 0
+    for number, line in enumerate(text.split("\n"), 1):
+        try:
+            cells = _cells(_COMMENT.sub("", line))
+        except csv.Error:
+            raise refusal(path, number, f"this line cannot be split into cells; {_FORM}") from None
+        if (cell_count := cell_count + len(cells)) > 2 * LIMIT_SITES:
+            raise _too_large(path)
+        if cells:
+            rows.append(_Row(number, cells))
+    return rows
+
+
+def _too_large(path: Path) -> InputError:
+    return refusal(path, None, f"the table is past the limit of {LIMIT_SITES:,} sites; use fewer")
+
+
+def _cells(line: str) -> list[str]:
+    """Without the trailing empty ones. Brackets, as NumPy prints them, are dropped."""
+    line = line.strip(" ").lstrip("[ ").rstrip("],;\t ")
+    if ";" in line:
+        delimiter = ";"
+    elif "\t" in line and not re.search(r", *\t|\t *,", line):
+        delimiter = "\t"
+    elif "|" in line:
+        delimiter = "|"
+    elif "," in line and not _SPACED_DECIMAL_COMMAS.fullmatch(line):
+        delimiter = ","
+    else:
+        delimiter = " "
+    split = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    cells = [cell.strip().strip("'“”‘’") for cell in split]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+@lru_cache(maxsize=256)
+def _number(cell: str) -> float | None:
+    if cell.lower() in ("true", "false"):
+        return float(cell.lower() == "true")
+    if re.fullmatch(r"[-+]?\d{1,20}([.,]\d*)?(e[-+]?\d+)?", cell, re.I | re.A):
+        return float(cell.replace(",", "."))
+    return None
+
+
+def _is_data(row: _Row) -> bool:
+    """Whether the row is mostly numbers, or mostly zeros and ones run together."""
+    cells = [cell for cell in row.cells if cell]
+    if _SIZE.fullmatch(" ".join(cells)):
+        return False
+    if 2 * sum(_number(cell) is not None for cell in cells) > len(cells):
+        return True
+    return (
+        2 * len(re.findall("[01]", cells[-1])) > len(cells[-1])
+        and not any(_number(cell) is None for cell in cells[1:-1])
+        and (len(cells) == 1 or len(cells[-1]) > 3)
+    )
+
+
+def _is_damaged_data(row: _Row, width: int) -> bool:
+    return len(row.cells) == width and any(_number(cell) in (0, 1) for cell in row.cells)
+
+
+def _counts_up(cells: list[str]) -> bool:
+    numbers = [_number(cell) for cell in cells]
+    return any(numbers == list(range(start, start + len(cells))) for start in (0, 1))
+
+
+def _numbers_the_columns(row: _Row, below: _Row) -> bool:
+    """Whether the row is 0, 1, 2... or 1, 2, 3..., perhaps after a corner cell."""
+    cells = [cell for cell in row.cells if cell]
+    has_corner = len(cells) != sum(map(bool, below.cells)) or _number(cells[0]) is None
+    labels = cells[1:] if _number(cells[0]) is None else cells
+    if len(labels) < 2 or not _counts_up(labels):
+        return False
+    if sum(map(bool, below.cells)) - len(labels) not in (0, 1):
+        return False
+    return _number(labels[-1]) != 1 or (has_corner and _number(row.cells[0]) is None)
+
+
+def _margin(path: Path, header: _Row | None, body: list[_Row]) -> int:
+    """How many columns on the left are empty or label the rows."""
+    blank = min(next(index for index, cell in enumerate(row.cells) if cell) for row in body)
+    labels = [row.cells[blank] for row in body]
+    width = len(body[0].cells) - blank
+    names = header.cells[blank:] if header else []
+    if header and any(pair <= {name.lower() for name in names[:3]} for pair in _COORDINATE_NAMES):
+        raise refusal(path, header.line, f"these columns are coordinates, but {_FORM}")
+    if width == 1:
+        return blank
+    if all(_number(label) not in (0, 1) for label in labels) and _name_the_rows(labels):
+        return blank + 1
+    if not _counts_up(labels):
+        return blank
+    if _number(labels[-1]) not in (0, 1):
+        return blank + 1
+    # One or two rows: the labels 0 and 1 look like sites, and only a header can tell.
+    if not header or len(names) not in (width, width - 1) or len(names) < 2:
+        return blank
+    if len(names) < width or not names[0] or _counts_up(names[1:]) > _counts_up(names):
+        return blank + 1
+    if len({re.sub(r"\d", "", name) for name in names}) == 1:
+        return blank
+    raise refusal(
+        path,
+        header.line,
+        "the first column could be row numbers or sites; remove the header and any row numbers",
+    )
+
+
+def _name_the_rows(labels: list[str]) -> bool:
+    """Whether these are names in sequence, such as A, B, C or row 1, row 2, row 3."""
+    if len(labels) < 2:
+        return False
+    if "".join(labels).lower() == "abcdefghijklmnopqrstuvwxyz"[: len(labels)]:
+        return True
+    stems = {re.sub(r"\d", "", label) for label in labels}
+    return len(stems) == 1 and _counts_up([re.sub(r"\D", "", label) for label in labels])
+
+
+def _bits(path: Path, body: list[_Row], margin: int) -> list[list[int]]:
+    if all(len(row.cells) == 1 for row in body) and re.fullmatch(r"[01]\w+", body[0].cells[0]):
+        body = [_Row(row.line, list(row.cells[0])) for row in body]
+    if sum(len(row.cells) for row in body) > LIMIT_SITES:
+        raise _too_large(path)
+    for row in body:
+        for column, cell in enumerate(row.cells, margin + 1):
+            if _number(cell) not in (0, 1):
+                found = f"holds {quoted(cell)}" if cell else "is empty"
+                message = f"column {column} {found}; write 1 for an element and 0 for an empty site"
+                raise refusal(path, row.line, message)
+        if len(row.cells) != len(body[0].cells):
+            raise refusal(
+                path,
+                row.line,
+                f"this row has {len(row.cells)} sites, and line {body[0].line} has "
+                f"{len(body[0].cells)}; give every row the same number, with 0 for an empty site",
+            )
+    return [[int(_number(cell) == 1) for cell in row.cells] for row in body]
