@@ -1,0 +1,1 @@
+"""Constructions of difference sets in abelian groups, one module a family."""
