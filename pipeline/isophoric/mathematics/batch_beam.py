@@ -1,0 +1,116 @@
+"""The directivity and the beamwidth of many layouts at once."""
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from scipy import fft
+
+from isophoric.mathematics.arrays import BoolArray, FloatArray, decibels
+from isophoric.mathematics.batch import Aperture, magnitudes
+from isophoric.mathematics.pattern import AnalyticPattern, phase_powers
+from isophoric.mathematics.sphere import half_space_quadrature
+
+_NODE_BLOCK = 4096
+_RAY_NODES = 12
+_RAY_STEPS = 96
+
+
+class Directivity:
+    """`directivity_db`, but for rounding.
+
+    The radiated power is the layout's aperiodic autocorrelation times a kernel that depends on
+    the offset alone; by Parseval's theorem, a weighted sum over a padded transform.
+    """
+
+    def __init__(self, aperture: Aperture) -> None:
+        size_p, size_q = aperture.shape
+        u, v, solid_angle = half_space_quadrature(aperture.filled.diameter)
+        weight = solid_angle * aperture.gain(u, v) ** 2
+        chi, psi = aperture.phases(u, v)
+        kernel = np.zeros((size_p, 2 * size_q - 1))
+        for start in range(0, u.size, _NODE_BLOCK):
+            block = slice(start, start + _NODE_BLOCK)
+            along_p = phase_powers(chi[block], size_p) * weight[block]
+            along_q = phase_powers(psi[block], size_q)
+            # Re(a b) is the dot product of (Re a, Im a) with the parts of conj(b).
+            kernel += (
+                along_p.view(float) @ np.vstack([along_q[:0:-1], along_q.conj()]).view(float).T
+            )
+        self._padded = tuple(fft.next_fast_len(2 * size - 1, real=True) for size in aperture.shape)
+        table = np.zeros(self._padded)
+        p, q = np.ogrid[:size_p, 1 - size_q : size_q]
+        table[p, q] = table[-p, -q] = kernel
+        spectrum = fft.rfft2(table).real / table.size
+        spectrum[:, 1 : (self._padded[1] + 1) // 2] *= 2
+        self._weights = np.repeat(spectrum.ravel(), 2)
+
+    def __call__(self, masks: BoolArray) -> FloatArray:
+        rows = fft.rfft(masks.astype(np.float32), self._padded[1])
+        parts = fft.fft(rows, self._padded[0], axis=1).reshape(len(masks), -1).view(np.float32)
+        return decibels(4 * np.pi / (parts**2 @ self._weights))
+
+
+class Beamwidth:
+    """`beamwidth_deg` over fixed great circles, which can only read low.
+
+    The cuts crowd round the filled aperture's widest, near which every layout's widest lies.
+    The pattern is smooth on the main beam, so a short Chebyshev series gives each half cut.
+    """
+
+    def __init__(self, aperture: Aperture, cuts: int = 48) -> None:
+        self._aperture = aperture
+        even = np.linspace(0, np.pi, 180, endpoint=False)
+        widths = self._filled_reach(np.append(even, even + np.pi)).reshape(2, -1).sum(axis=0)
+        turn = np.linspace(0, np.pi, cuts, endpoint=False)
+        roundness = widths.min() / widths.max()
+        bearing = even[widths.argmax()] + np.arctan2(roundness * np.sin(turn), np.cos(turn))
+        bearing = np.append(bearing, bearing + np.pi)
+        self._span = np.minimum(1.8 * self._filled_reach(bearing), self._horizon(bearing))
+        nodes = chebyshev.chebpts2(_RAY_NODES)
+        u, v = self._rays(bearing, self._span[:, None] * (nodes + 1) / 2)
+        self._phasors = aperture.phasors(u.ravel(), v.ravel())
+        self._gain = aperture.gain(u, v).astype(np.float32)
+        steps = chebyshev.chebvander(np.linspace(-1, 1, _RAY_STEPS + 1), _RAY_NODES - 1)
+        series = np.linalg.inv(chebyshev.chebvander(nodes, _RAY_NODES - 1))
+        self._resample = (steps @ series).T.astype(np.float32)
+
+    def __call__(self, masks: BoolArray) -> FloatArray:
+        at_nodes = magnitudes(masks, self._phasors).reshape(-1, *self._gain.shape) * self._gain
+        power = at_nodes.reshape(-1, _RAY_NODES) ** 2 @ self._resample
+        angle = _half_power_fraction(power).reshape(len(masks), -1) * self._span
+        return np.degrees(angle.reshape(len(masks), 2, -1).sum(axis=1).max(axis=1))
+
+    def _headings(self, bearing: FloatArray) -> tuple[FloatArray, FloatArray]:
+        steer = self._aperture.steer
+        beam = np.array([steer.u, steer.v, steer.cos_theta])
+        first = np.array([beam[2], 0, -beam[0]]) / np.hypot(beam[0], beam[2])
+        second = np.cross(beam, first)
+        return beam, np.outer(np.cos(bearing), first) + np.outer(np.sin(bearing), second)
+
+    def _horizon(self, bearing: FloatArray) -> FloatArray:
+        beam, heading = self._headings(bearing)
+        return np.arctan2(beam[2], -heading[:, 2])
+
+    def _rays(self, bearing: FloatArray, angle: FloatArray) -> tuple[FloatArray, FloatArray]:
+        beam, heading = self._headings(bearing)
+        u, v = (np.cos(angle) * beam[i] + np.sin(angle) * heading[:, i, None] for i in (0, 1))
+        return u, v
+
+    def _filled_reach(self, bearing: FloatArray) -> FloatArray:
+        """How far the filled aperture's beam stays above half power."""
+        aperture, steer = self._aperture, self._aperture.steer
+        pattern = AnalyticPattern(aperture.filled, aperture.element, steer)
+        span = self._horizon(bearing)
+        fraction = np.linspace(0, 1, 17)
+        for _ in range(4):
+            power = pattern.power(*self._rays(bearing, span[:, None] * fraction))
+            reach = span * _half_power_fraction(power / pattern.power(steer.u, steer.v))
+            span = np.minimum(span, reach + span * fraction[1])
+        return reach
+
+
+def _half_power_fraction(power: FloatArray) -> FloatArray:
+    """How far along each row of `power`, which starts at 1, it first falls to a half; 1 if never."""
+    rows, first = np.arange(len(power)), (power < 0.5).argmax(axis=1)
+    before, after = power[rows, first - 1], power[rows, first]
+    steps = first - (0.5 - after) / np.where(first > 0, before - after, 1)
+    return np.where(first > 0, steps / (power.shape[1] - 1), 1.0)

@@ -1,0 +1,257 @@
+"""Lower bounds on the two sidelobe levels of many layouts, from cheap and loose to tight.
+
+Each bound is the pattern's value in a direction that counts, so it cannot exceed the maximum.
+
+For `sll_db` a direction counts if it is visible and outside M. For `peak_sll_db` it must lie
+outside the box |χ| < 2π/P, |ψ| < 2π/Q and stand above the whole of that box's edge, the moat:
+walking uphill from it then ends on a lobe other than the main beam.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from isophoric.mathematics.arrays import BoolArray, FloatArray, IntArray, decibels
+from isophoric.mathematics.batch import Aperture, SingleArray, magnitudes, shift_matrix
+from isophoric.mathematics.main_region import MainRegion
+from isophoric.mathematics.pattern import phase_powers
+
+_FINE_POINTS_PER_LOBE = 8
+_CURVE_POINTS_PER_LOBE = 12
+_CONTENDER = 10 ** (-0.5 / 20)  # the fine grid reads a peak at most 0.35 dB low
+_MOAT_MARGIN = 1.05  # for what the moat may rise between its points
+_ZOOMS = 4
+_LINE = np.linspace(-1, 1, 7)[:, None]
+_SQUARE = np.mgrid[-1:1:5j, -1:1:5j].reshape(2, -1).T
+_CURVE_BLOCK = 512
+
+_Chart = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
+
+
+@dataclass(frozen=True, eq=False)
+class _Grid:
+    """Half of one period of (χ, ψ): a real mask's |array factor| is periodic and even.
+
+    `gain` is the greatest among the directions that fold onto a point and count, and
+    `phases` [..., 2] are those of that direction.
+    """
+
+    gain: SingleArray
+    phases: FloatArray
+    along_p: NDArray[np.complex64]
+    along_q: NDArray[np.complex64]
+
+    def amplitudes(self, masks: BoolArray) -> SingleArray:
+        rows = masks.reshape(-1, masks.shape[2]).astype(np.float32) @ self.along_q.view(np.float32)
+        values = np.abs(self.along_p @ rows.view(np.complex64).reshape(*masks.shape[:2], -1))
+        values *= self.gain
+        return values.reshape(len(masks), -1)
+
+
+class SidelobeBounds:
+    """Bounds in dB on `figure`, sll_db or peak_sll_db. −300 says nothing."""
+
+    def __init__(self, aperture: Aperture, figure: str) -> None:
+        self._aperture = aperture
+        self._peak = figure == "peak_sll_db"
+        self._region = MainRegion(aperture.shape, aperture.count)
+        self._grids: dict[int, _Grid] = {}
+
+    def by_shift(self, masks: BoolArray) -> FloatArray:
+        """[B, σx, σy], for every shift of the difference sets [B, P, Q]; the cheapest bound.
+
+        On a line ψ = 2πn/Q a shift along q only turns the phase, so one value bounds a whole
+        row of shifts; likewise with χ for a column.
+        """
+        gain = self._grid(2).gain
+        size_p, size_q = self._aperture.shape
+        mirrored = np.roll(gain[::-1], 1, axis=0)[:, size_q - 1 : 0 : -1]
+        period = np.hstack([gain, mirrored])
+        rows = _line_maxima(masks, period[1::2, : size_q + 1 : 2])
+        columns = _line_maxima(masks.swapaxes(1, 2), period.T[1::2, : size_p + 1 : 2])
+        moat = self._highest_moat if self._peak else 0.0
+        rows_db, columns_db = (_db_above(lines, moat) for lines in (rows, columns))
+        return np.maximum(rows_db[:, :, None], columns_db[:, None, :])
+
+    def on_grid(self, masks: BoolArray, points_per_lobe: int) -> FloatArray:
+        """[B], from a grid with that many points a sample spacing."""
+        return self._db(masks, self._grid(points_per_lobe).amplitudes(masks).max(axis=1))
+
+    def tight(self, masks: BoolArray) -> FloatArray:
+        """[B], from zooming in on the best of a fine grid, of the rim and of M's edge."""
+        grid = self._grid(_FINE_POINTS_PER_LOBE)
+        best = np.zeros(len(masks))
+        step = 2 * np.pi / (_FINE_POINTS_PER_LOBE * np.array(self._aperture.shape))
+        owners, points, heights = [], [], []
+        for index in range(len(masks)):
+            values = grid.amplitudes(masks[index : index + 1])[0]
+            best[index] = values.max()
+            points.append(np.flatnonzero(values > best[index] * _CONTENDER))
+            owners.append(np.full(points[-1].size, index))
+            heights.append(values[points[-1]])
+        on_curves = [self._along(masks, chart, at) for chart, at, _ in self._curves]
+        for values in on_curves:
+            best = np.maximum(best, values.max(axis=1, initial=0))
+        owner, point, height = map(np.concatenate, (owners, points, heights))
+        keep = height > best[owner] * _CONTENDER
+        seeds = grid.phases.reshape(-1, 2)[point[keep]]
+        self._zoom(masks, best, owner[keep], seeds, self._interior, _SQUARE * step * 0.7)
+        for (chart, at, spacing), values in zip(self._curves, on_curves, strict=True):
+            # A curve may be cut off on a steep slope, so its ends contend from further down.
+            cut = (np.diff(at, prepend=-np.inf) + np.diff(at, append=np.inf)) > 2.5 * spacing
+            owner, point = np.nonzero(values > best[:, None] * np.where(cut, 0.7, _CONTENDER))
+            self._zoom(masks, best, owner, at[point, None], chart, _LINE * spacing * 0.9)
+        return self._db(masks, best)
+
+    def _gain(self, u: FloatArray, v: FloatArray) -> FloatArray:
+        """`Aperture.gain`, and zero in the directions that do not count."""
+        chi, psi = self._aperture.phases(u, v)
+        if self._peak:
+            size_p, size_q = self._aperture.shape
+            inside = (np.abs(chi) * size_p < 2 * np.pi) & (np.abs(psi) * size_q < 2 * np.pi)
+        else:
+            inside = self._region.contains(chi, psi)
+        return self._aperture.gain(u, v) * (~inside & (u**2 + v**2 <= 1 + 1e-12))
+
+    def _grid(self, points_per_lobe: int) -> _Grid:
+        if points_per_lobe not in self._grids:
+            self._grids[points_per_lobe] = self._fold(points_per_lobe)
+        return self._grids[points_per_lobe]
+
+    def _fold(self, points_per_lobe: int) -> _Grid:
+        aperture = self._aperture
+        rows, columns = (points_per_lobe * size for size in aperture.shape)
+        index, uv = aperture.lattice.visible_samples((rows, columns), aperture.steer)
+        index, gains = np.vstack([index, -index]), np.tile(self._gain(*uv.T), 2)
+        m, n = (index % (rows, columns)).T
+        kept = np.flatnonzero(n <= columns // 2)
+        gain = np.zeros((rows, columns // 2 + 1))
+        np.maximum.at(gain, (m[kept], n[kept]), gains[kept])
+        kept = kept[gains[kept] == gain[m[kept], n[kept]]]
+        phases = np.zeros((*gain.shape, 2))
+        phases[m[kept], n[kept]] = 2 * np.pi * index[kept % max(len(uv), 1)] / (rows, columns)
+        chi, psi = (
+            2 * np.pi * np.arange(rows) / rows,
+            2 * np.pi * np.arange(gain.shape[1]) / columns,
+        )
+        return _Grid(
+            gain.astype(np.float32),
+            phases,
+            np.ascontiguousarray(phase_powers(chi, aperture.shape[0]).T, np.complex64),
+            phase_powers(psi, aperture.shape[1]).astype(np.complex64),
+        )
+
+    def _interior(self, phases: FloatArray) -> tuple[FloatArray, FloatArray]:
+        u, v = self._aperture.directions(phases[..., 0], phases[..., 1])
+        beyond = np.maximum(np.hypot(u, v), 1)
+        return u / beyond, v / beyond
+
+    @cached_property
+    def _curves(self) -> list[tuple[_Chart, FloatArray, float]]:
+        """The borders of what counts: (u, v) of a parameter, its values that count, their step."""
+
+        def rim(turn: FloatArray) -> tuple[FloatArray, FloatArray]:
+            return np.cos(turn[..., 0]), np.sin(turn[..., 0])
+
+        u, v = self._aperture.directions(*self._region.outline(_CURVE_POINTS_PER_LOBE))
+        corners = np.arange(float(u.size))
+
+        def edge(index: FloatArray) -> tuple[FloatArray, FloatArray]:
+            return np.interp(index[..., 0], corners, u), np.interp(index[..., 0], corners, v)
+
+        lobes = 2 * np.pi * self._aperture.filled.diameter
+        turns = np.linspace(0, 2 * np.pi, int(_FINE_POINTS_PER_LOBE * lobes) + 90)
+        curves = [(rim, turns)] if self._peak else [(rim, turns), (edge, corners)]
+        return [(chart, at[self._gain(*chart(at[:, None])) > 0], at[1]) for chart, at in curves]
+
+    def _along(self, masks: BoolArray, chart: _Chart, at: FloatArray) -> SingleArray:
+        u, v = chart(at[:, None])
+        values = np.empty((len(masks), at.size), np.float32)
+        for start in range(0, at.size, _CURVE_BLOCK):
+            block = slice(start, start + _CURVE_BLOCK)
+            values[:, block] = magnitudes(masks, self._aperture.phasors(u[block], v[block]))
+        return values * self._gain(u, v).astype(np.float32)
+
+    def _zoom(
+        self,
+        masks: BoolArray,
+        best: FloatArray,
+        owner: IntArray,
+        seeds: FloatArray,
+        chart: _Chart,
+        stencil: FloatArray,
+    ) -> None:
+        """Raise `best` [B] by shrinking the stencil round each seed of the layout `owner`."""
+        for zoom in range(_ZOOMS):
+            if not owner.size:
+                return
+            trials = seeds[:, None] + stencil / 3**zoom
+            values = self._own_amplitudes(masks, owner, *chart(trials))
+            heights = values.max(axis=1)
+            np.maximum.at(best, owner, heights)
+            keep = heights >= best[owner] * _CONTENDER ** (1 / 4 ** (zoom + 1))
+            owner, seeds = owner[keep], trials[keep, values[keep].argmax(axis=1)]
+
+    def _own_amplitudes(
+        self, masks: BoolArray, owner: IntArray, u: FloatArray, v: FloatArray
+    ) -> FloatArray:
+        """The layouts `owner` [N], each towards its own directions [N, K]."""
+        size_p, size_q = self._aperture.shape
+        chi, psi = self._aperture.phases(u, v)
+        factor = np.empty(u.shape)
+        for start in range(0, owner.size, 64):
+            block = slice(start, start + 64)
+            along_p = phase_powers(chi[block].ravel(), size_p).reshape(size_p, -1, u.shape[1])
+            along_q = phase_powers(psi[block].ravel(), size_q).reshape(size_q, -1, u.shape[1])
+            rows = masks[owner[block]].astype(float) @ along_q.view(float).swapaxes(0, 1)
+            factor[block] = np.abs((rows.view(complex) * along_p.swapaxes(0, 1)).sum(axis=1))
+        return factor * self._gain(u, v)
+
+    @cached_property
+    def _moat(self) -> tuple[NDArray[np.complex64], FloatArray]:
+        """Phasors and gains round the box."""
+        side, end = np.linspace(-1, 1, 25), np.ones(25)
+        size_p, size_q = self._aperture.shape
+        u, v = self._interior(
+            np.stack([np.r_[side, end, side, -end], np.r_[end, side, -end, side]], axis=-1)
+            * (2 * np.pi / size_p, 2 * np.pi / size_q)
+        )
+        return self._aperture.phasors(u, v), _MOAT_MARGIN * self._aperture.gain(u, v)
+
+    @cached_property
+    def _highest_moat(self) -> float:
+        """The moat of any difference set: it interpolates samples that all have one magnitude."""
+        size, sites = max(self._aperture.shape), np.prod(self._aperture.shape)
+        lebesgue = np.mean(1 / np.sin((np.arange(size) + 0.5) * np.pi / size))
+        count = self._aperture.count
+        sample = np.sqrt(count * (sites - count) / (sites - 1))
+        return float(lebesgue * sample * self._moat[1].max())
+
+    def _db(self, masks: BoolArray, amplitude: FloatArray | SingleArray) -> FloatArray:
+        if not self._peak:
+            return _db_above(amplitude, 0.0)
+        phasors, gain = self._moat
+        return _db_above(amplitude, (magnitudes(masks, phasors) * gain).max(axis=1))
+
+
+def _db_above(amplitude: FloatArray | SingleArray, moat: FloatArray | float) -> FloatArray:
+    # A moat above the beam may leave the main lobe outside the box.
+    counts = (amplitude > moat) & (moat < 1)
+    return decibels(np.where(counts, amplitude, 0).astype(float) ** 2)
+
+
+def _line_maxima(masks: BoolArray, gain: SingleArray) -> SingleArray:
+    """[B, σx]: the highest amplitude at χ = 2π(m + ½)/P, ψ = 2πn/Q, given `gain` [m, n]."""
+    batch, size_p, size_q = masks.shape
+    along_q = phase_powers(2 * np.pi * np.arange(gain.shape[1]) / size_q, size_q)
+    lines = along_q.T.astype(np.complex64) @ masks.transpose(1, 2, 0).astype(np.complex64, "C")
+    highest = np.zeros((size_p, gain.shape[1] * batch), np.float32)
+    for m in np.flatnonzero(gain.any(axis=1)):
+        shifts = shift_matrix(2 * np.pi * (m + 0.5) / size_p, size_p).astype(np.complex64)
+        values = np.abs(shifts @ lines.reshape(size_p, -1))
+        values *= np.repeat(gain[m], batch)
+        np.maximum(highest, values, out=highest)
+    return highest.reshape(size_p, -1, batch).max(axis=1).T

@@ -1,0 +1,52 @@
+"""The order of merit among layouts: first by how far they miss the requirements, then by level."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from isophoric.mathematics.arrays import FloatArray
+from isophoric.mathematics.requirements import Requirements, satisfies
+
+# Closer levels tie. Without ties, rounding noise would decide among layouts that share a
+# grating lobe or a sample level, and every one of them would need an exact score.
+RESOLUTION_DB = 0.001
+_LEVEL_LIMIT_DB = 400.0
+ONE_SHORTFALL = 2 * _LEVEL_LIMIT_DB / RESOLUTION_DB
+
+
+def shortfall(quantity: str, value: ArrayLike, limit: float) -> FloatArray:
+    """By how many steps of `RESOLUTION_DB` the value misses; an undefined one misses by one.
+
+    Beamwidths compare by 20 log10 of their ratio, which is what they cost in directivity.
+    """
+    value = np.asarray(value, float)
+    if quantity == "beamwidth_deg":
+        miss_db = 20 * np.log10(np.maximum(value, 1e-30) / max(limit, 1e-30))
+    else:
+        miss_db = limit - value if quantity == "directivity_db" else value - limit
+    steps = np.ceil(np.clip(miss_db - 1e-9, 0, _LEVEL_LIMIT_DB) / RESOLUTION_DB)
+    return np.where(np.isnan(value), 1.0, steps)
+
+
+def rank(values: Mapping[str, ArrayLike], require: Requirements, objective: str) -> FloatArray:
+    """A whole number for each layout; the lower, the better.
+
+    It never falls as a value worsens, and a missing quantity counts as perfect. So optimistic
+    values, or only some of them, give a lower bound on the rank.
+    """
+    level = np.fmax(np.asarray(values.get(objective, np.nan), float), -300.0)
+    total = np.rint((level + _LEVEL_LIMIT_DB) / RESOLUTION_DB)
+    for quantity, limit in require.limits.items():
+        if quantity in values:
+            total = total + ONE_SHORTFALL * shortfall(quantity, values[quantity], limit)
+    return total
+
+
+def missed(values: Mapping[str, float], require: Requirements) -> tuple[str, ...]:
+    """The quantities among `values` that fail their requirement."""
+    return tuple(
+        quantity
+        for quantity, limit in require.limits.items()
+        if quantity in values and not satisfies(quantity, values[quantity], limit)
+    )

@@ -1,0 +1,53 @@
+"""The four figures of merit against the cyclic shift (the paper's Figs. 5 and 9)."""
+
+import numpy as np
+
+from isophoric.mathematics.arrays import FloatArray
+from isophoric.mathematics.batch import Aperture, Shifts
+from isophoric.mathematics.batch_beam import Beamwidth, Directivity
+from isophoric.mathematics.batch_sidelobes import SidelobeBounds
+from isophoric.mathematics.difference_set import DifferenceSet
+from isophoric.mathematics.direction import BROADSIDE, Direction
+from isophoric.mathematics.element import ISOTROPIC, Pattern, refuse_null
+from isophoric.mathematics.lattice import Lattice
+from isophoric.mathematics.layout import Layout
+from isophoric.mathematics.main_region import MainRegion
+from isophoric.mathematics.pattern import AnalyticPattern
+from isophoric.mathematics.sidelobes import find_sidelobes
+
+_SHIFTS_AT_ONCE = 256
+_NO_BOUND_DB = -299.0
+
+
+def figures_by_shift(
+    generator: DifferenceSet,
+    lattice: Lattice,
+    element: Pattern = ISOTROPIC,
+    steer: Direction = BROADSIDE,
+) -> dict[str, FloatArray]:
+    """Each of `FIGURE_NAMES` as [P, Q], indexed by the (σx, σy) of `DifferenceSet.shifted`.
+
+    They agree with `figures_of_merit` to 0.1 dB and 0.5 % of the beamwidth.
+    """
+    refuse_null(element, steer)
+    aperture = Aperture(generator.shape, generator.count, lattice, element, steer)
+    gauges = {
+        "sll_db": SidelobeBounds(aperture, "sll_db").tight,
+        "peak_sll_db": SidelobeBounds(aperture, "peak_sll_db").tight,
+        "directivity_db": Directivity(aperture),
+        "beamwidth_deg": Beamwidth(aperture),
+    }
+    shifts = Shifts(generator.mask[None])
+    numbers = np.arange(len(shifts))
+    figures = {name: np.empty(numbers.size) for name in gauges}
+    for chunk in np.split(numbers, numbers[_SHIFTS_AT_ONCE::_SHIFTS_AT_ONCE]):
+        for name, gauge in gauges.items():
+            figures[name][chunk] = gauge(shifts[chunk])
+    # On a very small aperture no sidelobe may stand clear of the main beam's skirt.
+    unbounded = np.minimum(figures["sll_db"], figures["peak_sll_db"]) < _NO_BOUND_DB
+    region = MainRegion(generator.shape, generator.count)
+    for number, mask in zip(numbers[unbounded], shifts[numbers[unbounded]], strict=True):
+        layout = Layout(mask, lattice)
+        lobes = find_sidelobes(AnalyticPattern(layout, element, steer), layout, steer, region)
+        figures["sll_db"][number], figures["peak_sll_db"][number] = (x.level_db for x in lobes)
+    return {name: values.reshape(generator.shape) for name, values in figures.items()}
