@@ -48,7 +48,7 @@ def _refusal(file: YamlFile, keys: _Keys, message: str) -> InputError:
 
 def _read_set(file: YamlFile, keys: _Keys, entry: Any) -> DifferenceSet:
     typed = _keys_as_typed(file, keys, entry)
-    stated = {
+    stated: dict[str, int] = {
         key: _whole_number(file, (*keys, typed[key]), key, entry[typed[key]])
         for key in ("P", "Q", "H", "gamma")
         if key in typed

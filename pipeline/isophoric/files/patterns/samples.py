@@ -1,0 +1,32 @@
+"""What every format's reader gives: for each frequency, power towards a list of directions."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from isophoric.files.text import MEGABYTE
+from isophoric.mathematics.arrays import FloatArray, IntArray
+
+LIMIT_BYTES = 200 * MEGABYTE
+LIMIT_DIRECTIONS = 1_100_000  # a whole sphere in steps of 0.25°
+LIMIT_PATTERNS = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class PowerSamples:
+    """Linear power of both polarizations, on any scale, at the angles that the file gives.
+
+    All are [N]. `line` is 0 where the file has no lines.
+    """
+
+    theta_deg: FloatArray
+    phi_deg: FloatArray
+    power: FloatArray
+    line: IntArray
+
+
+@dataclass(frozen=True)
+class StoredPattern:
+    """One pattern of a file. A sweep holds many, so the numbers are parsed only on demand."""
+
+    frequency_hz: float | None
+    samples: Callable[[], PowerSamples]
