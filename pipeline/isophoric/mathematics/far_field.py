@@ -65,7 +65,10 @@ class Grid:
 
     def phase(self, position: ArrayLike) -> ComplexArray:
         """[theta, phi]: exp(jk r̂·position) of a point (x, y) given in wavelengths."""
-        return np.exp(2j * np.pi * np.tensordot(position, self.unit_vectors[0, :2], axes=1))
+        turns = np.tensordot(position, self.unit_vectors[0, :2], axes=1)
+        # Single precision is ten times faster, and exact enough once whole turns are gone.
+        angle = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
+        return np.cos(angle) + 1j * np.sin(angle)
 
     def radiated_w(self, field: ComplexArray) -> FloatArray:
         """The power that r·E [..., 2, theta, phi] in peak volts carries away."""

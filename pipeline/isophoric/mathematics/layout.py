@@ -62,3 +62,21 @@ class Layout:
     def steering_weights(self, steer: Direction) -> ComplexArray:
         """[H] weights of unit magnitude that put the beam on `steer`."""
         return np.exp(-2j * np.pi * self.positions @ (steer.u, steer.v))
+
+    def checked_weights(self, weights: ArrayLike) -> ComplexArray:
+        """[H] complex weights, from one number, H of them, or a [P, Q] table."""
+        values = np.asarray(weights, complex)
+        if values.shape == self.shape:
+            values = values[self.mask]
+        if values.shape not in ((), (self.count,)) or not np.isfinite(values).all():
+            raise InputError(
+                f"weights must be {self.count} finite numbers, one an element in the mask's "
+                f"row-major order, or a {self.shape[0]} x {self.shape[1]} table"
+            )
+        if not values.any():
+            raise InputError("every weight is zero; drive at least one element")
+        return np.broadcast_to(values, self.count)
+
+    def scaled(self, ratio: float) -> "Layout":
+        """The same hardware, in wavelengths at `ratio` times the frequency."""
+        return Layout(self.mask, Lattice(*(self.lattice.basis * ratio).tolist()))

@@ -10,6 +10,7 @@ from isophoric.mathematics.arrays import ComplexArray, FloatArray
 from isophoric.mathematics.direction import BROADSIDE, Direction
 from isophoric.mathematics.element import ISOTROPIC, Pattern
 from isophoric.mathematics.layout import Layout
+from isophoric.mathematics.metrics import Figures, figures_of_merit
 
 _BLOCK = 2048  # directions at a time, so that the work stays in the cache
 
@@ -50,8 +51,12 @@ class AnalyticPattern:
     @cached_property
     def _site_weights(self) -> ComplexArray:
         table = np.zeros(self.layout.shape, complex)
-        table[self.layout.mask] = self.weights
+        table[self.layout.mask] = self.layout.checked_weights(self.weights)
         return table
+
+    @cached_property
+    def figures(self) -> Figures:
+        return figures_of_merit(self, self.layout, self.steer)
 
     def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
         factor = array_factor(self._site_weights, *self.layout.lattice.phases(u, v, self.steer))

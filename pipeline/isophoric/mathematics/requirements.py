@@ -1,6 +1,7 @@
 """What the engineer asks of the pattern."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from isophoric.mathematics.metrics import FIGURE_NAMES
 
@@ -27,6 +28,12 @@ class Requirements:
     directivity_db: float | None = None
     beamwidth_deg: float | None = None
     levels: tuple[Level, ...] = ()
+
+    @classmethod
+    def from_dict(cls, stated: dict[str, Any]) -> "Requirements":
+        """From a study's `require`, or from `dataclasses.asdict`."""
+        levels = tuple(Level(**level) for level in stated.get("levels", ()))
+        return cls(**{**stated, "levels": levels})
 
     @property
     def limits(self) -> dict[str, float]:

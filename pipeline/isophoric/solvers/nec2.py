@@ -87,7 +87,9 @@ def _segment_currents(model: ArrayModel, ratio: float, drives: ComplexArray) -> 
         for index, volts in enumerate(drives):
             # NEC reads a source of zero volts as one volt.
             for port in np.flatnonzero(volts).tolist():
-                context.ex_card(0, port + 1, feed, 0, volts[port].real, volts[port].imag, 0, 0, 0, 0)
+                context.ex_card(
+                    0, port + 1, feed, 0, volts[port].real, volts[port].imag, 0, 0, 0, 0
+                )
             context.xq_card(0)
             currents[index].flat = context.get_structure_currents(index).get_current()
     except RuntimeError as error:

@@ -17,11 +17,10 @@ _ON_NODE = 0.002
 
 @dataclass(frozen=True)
 class Margins:
-    """What surrounds the wires: air in wavelengths, its cells' growth, then the PML in cells."""
+    """What surrounds the wires: air in wavelengths, then PML cells of these relative widths."""
 
-    air: float = 0.25
-    stretch: float = 1.5
-    pml_cells: int = 4
+    air: float = 0.15
+    pml: tuple[float, ...] = (1.0,) * 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,9 +82,9 @@ def build_mesh(model: ArrayModel, margins: Margins | None = None) -> Mesh:
         below, above = (wire.cells // 2, wire.cells // 2 + 1) if i == axis else (0, 0)
         index = np.arange(steps[:, i].min() - below - 1, steps[:, i].max() + above + 2)
         core = centres[0, i] + (index - 0.5 * (i == axis)) * pitch[i]
-        outward = _outward(pitch[i], nominal * margins.stretch, margins)
+        outward = _outward(pitch[i], nominal, margins)
         before = core[0] - outward[::-1]
-        inset = margins.pml_cells + 1
+        inset = len(margins.pml) + 1
         grounded = i == 2 and dipole.height is not None
         if grounded:
             core, index = core[core > 0.4 * pitch[i]], index[core > 0.4 * pitch[i]]
@@ -100,7 +99,7 @@ def build_mesh(model: ArrayModel, margins: Margins | None = None) -> Mesh:
         wire=wire,
         feeds=np.column_stack(feeds),
         box=np.array(box),
-        pml_cells=margins.pml_cells,
+        pml_cells=len(margins.pml),
         over_ground=dipole.height is not None,
     )
 
@@ -136,4 +135,4 @@ def _outward(pitch: float, widest: float, margins: Margins) -> FloatArray:
     widths = [pitch]
     while sum(widths) < margins.air - 1e-9 or len(widths) < 3:
         widths.append(min(widths[-1] * 1.3, max(widest, pitch)))
-    return np.cumsum(widths[1:] + widths[-1:] * margins.pml_cells)
+    return np.cumsum(widths[1:] + [widths[-1] * part for part in margins.pml])

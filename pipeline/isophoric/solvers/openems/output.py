@@ -27,7 +27,9 @@ def check_log(log: str, steps: int) -> None:
             raise SolverError(f"{cause} (openEMS: {found[0].strip()})")
     done = re.search(r"Time for (\d+) iterations", log)
     if not done or int(done[1]) < steps:
-        raise SolverError(f"openEMS stopped early, after {done[1] if done else 'no'} of {steps} steps")
+        raise SolverError(
+            f"openEMS stopped early, after {done[1] if done else 'no'} of {steps} steps"
+        )
 
 
 def read_probe(path: Path, duration_s: float) -> tuple[FloatArray, FloatArray]:

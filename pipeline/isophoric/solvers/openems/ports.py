@@ -8,7 +8,7 @@ import numpy as np
 from isophoric.errors import SolverError
 from isophoric.mathematics.arrays import FREE_SPACE_OHM, ComplexArray, FloatArray
 from isophoric.solvers.openems.output import read_probe
-from isophoric.solvers.openems.scene import Scene, handedness
+from isophoric.solvers.openems.scene import Scene
 from isophoric.solvers.openems.timing import Timing
 
 
@@ -41,7 +41,7 @@ def read_ports(folder: Path, scene: Scene, amplitudes: FloatArray, timing: Timin
         return 2 * (time[1] - time[0]) * kernel @ values
 
     # The probe's loop holds the wire's current and the gap cell's displacement current.
-    loop = spectrum(time, signals) * handedness(scene.axes)
+    loop = spectrum(time, signals)
     area_over_length = mesh.pitch[mesh.across].prod() / mesh.pitch[mesh.axis]
     gap = 2j * np.pi * model.ratios * mesh.wire.axial * area_over_length / FREE_SPACE_OHM
     ohm, strongest = model.source_ohm, np.abs(amplitudes).argmax()

@@ -141,7 +141,10 @@ class Scene:
             for port, box in enumerate(self._boxes(0, 0, 0.4))
         ]
         gap = self._boxes(-0.5, 0.5, 0)[np.abs(amplitudes).argmax()]
-        return [*probes, {"kind": "Probe", "name": "voltage", "options": {"p_type": 0}, "boxes": [gap]}]
+        return [
+            *probes,
+            {"kind": "Probe", "name": "voltage", "options": {"p_type": 0}, "boxes": [gap]},
+        ]
 
     def _dumps(self) -> list[Part]:
         """Raw Yee fields: E on each face of the box, and H half a cell outside it."""

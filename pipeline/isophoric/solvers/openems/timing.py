@@ -12,7 +12,7 @@ from isophoric.solvers.model import ArrayModel
 from isophoric.solvers.openems.mesh import Mesh
 from isophoric.solvers.openems.thin_wire import ThinWire
 
-_RING_DOWN_PERIODS = 4.0
+_RING_DOWN_PERIODS = 6.0
 
 
 @dataclass(frozen=True)
@@ -29,13 +29,13 @@ def plan_timing(model: ArrayModel, mesh: Mesh, driven: FloatArray, patience: flo
     """Long enough for the pulse to leave the box from the `driven` ports, and to ring down."""
     low, high = model.ratios.min(), model.ratios.max()
     centre = (low + high) / 2
-    half_width = max(0.8 * centre, high - low)
+    half_width = centre
     pulse = 9 / (np.pi * half_width)
     corners = np.array([line[ends] for line, ends in zip(mesh.lines, mesh.box, strict=True)]).T
     sources = mesh.centres[driven != 0]
     crossing = np.linalg.norm(np.abs(sources[:, None] - corners).max(axis=1), axis=1).max()
     step = stable_step(mesh)
-    duration = (pulse + crossing + _RING_DOWN_PERIODS) * patience
+    duration = (pulse + math.hypot(crossing, _RING_DOWN_PERIODS)) * patience
     return Timing(step, math.ceil(duration / step), float(centre), float(half_width))
 
 

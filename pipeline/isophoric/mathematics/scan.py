@@ -1,0 +1,73 @@
+"""Figures of merit, bounds and match against the steering angle."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from isophoric.errors import InputError
+from isophoric.mathematics.arrays import FloatArray, by_column
+from isophoric.mathematics.beam import Beam
+from isophoric.mathematics.difference_set import is_difference_set
+from isophoric.mathematics.direction import Direction
+from isophoric.mathematics.element import Pattern
+from isophoric.mathematics.layout import Layout
+from isophoric.mathematics.metrics import FIGURE_NAMES, figures_of_merit
+from isophoric.mathematics.requirements import Requirements, satisfies
+from isophoric.mathematics.verdicts import bounds_by_quantity
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """Each array is [theta]. `values` holds the four figures, and `worst_vswr` with coupling.
+
+    `bounds` holds the closed-form bound of each figure that has one, at each angle.
+    `requirement_fails_deg` and `bound_fails_deg` give, for each figure that has a requirement
+    or a bound, the scanned angle nearest to broadside at which it fails; NaN if none does.
+    """
+
+    theta_deg: FloatArray
+    phi_deg: float
+    values: dict[str, FloatArray]
+    bounds: dict[str, FloatArray]
+    requirement_fails_deg: dict[str, float]
+    bound_fails_deg: dict[str, float]
+
+
+def scan(
+    steered: Callable[[Direction], Pattern],
+    layout: Layout,
+    element: Pattern,
+    require: Requirements,
+    theta_deg: Iterable[float],
+    phi_deg: float,
+) -> Scan:
+    """Steer through `theta_deg`. Required levels belong to the design's steering, and are left out."""
+    theta, require = np.unique(np.fromiter(theta_deg, float)), replace(require, levels=())
+    if not theta.size:
+        raise InputError("theta_deg is empty; give the angles to scan")
+    measured, promised = [], []
+    for steer in [Direction(angle, phi_deg) for angle in theta]:
+        pattern = steered(steer)
+        figures = figures_of_merit(pattern, layout, steer)
+        measured.append({name: getattr(figures, name) for name in FIGURE_NAMES})
+        if isinstance(pattern, Beam):
+            measured[-1]["worst_vswr"] = np.nanmax(pattern.active_vswr)
+        if is_difference_set(layout.mask):
+            case = (layout.shape, layout.count, layout.lattice, element, steer)
+            promised.append(bounds_by_quantity(*case, require))
+    values, bounds = by_column(measured), by_column(promised)
+
+    def first_failure(name: str, limits: FloatArray | float) -> float:
+        pairs = zip(values[name], np.broadcast_to(limits, theta.shape), strict=True)
+        failed = theta[[not satisfies(name, value, limit) for value, limit in pairs]]
+        return float(min(failed, key=abs, default=np.nan))
+
+    return Scan(
+        theta_deg=theta,
+        phi_deg=float(phi_deg),
+        values=values,
+        bounds=bounds,
+        requirement_fails_deg={name: first_failure(name, x) for name, x in require.limits.items()},
+        bound_fails_deg={name: first_failure(name, x) for name, x in bounds.items()},
+    )
