@@ -62,7 +62,7 @@ class Shifts:
     def __init__(self, masks: BoolArray) -> None:
         self.originals = masks
         tiled = np.tile(masks, (1, 2, 2))
-        self._windows = sliding_window_view(tiled, masks.shape[1:], axis=(1, 2))  # type: ignore[call-overload]
+        self._windows = sliding_window_view(tiled, masks.shape[1:], axis=(1, 2))
 
     def __len__(self) -> int:
         return self.originals.size

@@ -5,7 +5,7 @@ from numpy.polynomial import chebyshev
 from scipy import fft
 
 from isophoric.mathematics.arrays import BoolArray, FloatArray, decibels
-from isophoric.mathematics.batch import Aperture, magnitudes
+from isophoric.mathematics.batch import Aperture, SingleArray, magnitudes
 from isophoric.mathematics.pattern import AnalyticPattern, phase_powers
 from isophoric.mathematics.sphere import half_space_quadrature
 
@@ -108,8 +108,8 @@ class Beamwidth:
         return reach
 
 
-def _half_power_fraction(power: FloatArray) -> FloatArray:
-    """How far along each row of `power`, which starts at 1, it first falls to a half; 1 if never."""
+def _half_power_fraction(power: FloatArray | SingleArray) -> FloatArray:
+    """How far along each row `power` first falls from 1 to a half; 1 if it never does."""
     rows, first = np.arange(len(power)), (power < 0.5).argmax(axis=1)
     before, after = power[rows, first - 1], power[rows, first]
     steps = first - (0.5 - after) / np.where(first > 0, before - after, 1)

@@ -19,6 +19,8 @@ from isophoric.mathematics.batch import Aperture, SingleArray, magnitudes, shift
 from isophoric.mathematics.main_region import MainRegion
 from isophoric.mathematics.pattern import phase_powers
 
+NO_LEVEL_DB = float(decibels(0.0))
+
 _FINE_POINTS_PER_LOBE = 8
 _CURVE_POINTS_PER_LOBE = 12
 _CONTENDER = 10 ** (-0.5 / 20)  # the fine grid reads a peak at most 0.35 dB low
@@ -52,7 +54,7 @@ class _Grid:
 
 
 class SidelobeBounds:
-    """Bounds in dB on `figure`, sll_db or peak_sll_db. −300 says nothing."""
+    """Bounds in dB on `figure`, sll_db or peak_sll_db. `NO_LEVEL_DB` says nothing."""
 
     def __init__(self, aperture: Aperture, figure: str) -> None:
         self._aperture = aperture

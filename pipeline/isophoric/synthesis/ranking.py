@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isophoric.mathematics.arrays import FloatArray
+from isophoric.mathematics.batch_sidelobes import NO_LEVEL_DB
 from isophoric.mathematics.requirements import Requirements, satisfies
 
 # Closer levels tie. Without ties, rounding noise would decide among layouts that share a
 # grating lobe or a sample level, and every one of them would need an exact score.
 RESOLUTION_DB = 0.001
 _LEVEL_LIMIT_DB = 400.0
-ONE_SHORTFALL = 2 * _LEVEL_LIMIT_DB / RESOLUTION_DB
+_ONE_SHORTFALL = 2 * _LEVEL_LIMIT_DB / RESOLUTION_DB
 
 
 def shortfall(quantity: str, value: ArrayLike, limit: float) -> FloatArray:
@@ -29,18 +30,29 @@ def shortfall(quantity: str, value: ArrayLike, limit: float) -> FloatArray:
     return np.where(np.isnan(value), 1.0, steps)
 
 
-def rank(values: Mapping[str, ArrayLike], require: Requirements, objective: str) -> FloatArray:
-    """A whole number for each layout; the lower, the better.
+def total_shortfall(values: Mapping[str, ArrayLike], require: Requirements) -> FloatArray:
+    """The sum of the shortfalls of the quantities among `values`."""
+    total = np.zeros(())
+    for quantity, limit in require.limits.items():
+        if quantity in values:
+            total = total + shortfall(quantity, values[quantity], limit)
+    return total
+
+
+def rank(
+    values: Mapping[str, ArrayLike],
+    require: Requirements,
+    objective: str,
+    handicap: ArrayLike = 0.0,
+) -> FloatArray:
+    """A whole number for each layout; the lower, the better. `handicap` adds to the shortfall.
 
     It never falls as a value worsens, and a missing quantity counts as perfect. So optimistic
     values, or only some of them, give a lower bound on the rank.
     """
-    level = np.fmax(np.asarray(values.get(objective, np.nan), float), -300.0)
-    total = np.rint((level + _LEVEL_LIMIT_DB) / RESOLUTION_DB)
-    for quantity, limit in require.limits.items():
-        if quantity in values:
-            total = total + ONE_SHORTFALL * shortfall(quantity, values[quantity], limit)
-    return total
+    level = np.fmax(np.asarray(values[objective], float), NO_LEVEL_DB)
+    steps = np.rint((level + _LEVEL_LIMIT_DB) / RESOLUTION_DB)
+    return steps + _ONE_SHORTFALL * (total_shortfall(values, require) + np.asarray(handicap))
 
 
 def missed(values: Mapping[str, float], require: Requirements) -> tuple[str, ...]:

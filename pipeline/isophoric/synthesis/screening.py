@@ -3,7 +3,7 @@
 import bisect
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -36,6 +36,12 @@ class Candidate:
     values: Mapping[str, float]
     rank: float
 
+    def turned(self) -> "Candidate":
+        """The layout turned by 180°. Without coupling it has the same pattern."""
+        size_p, size_q = self.mask.shape
+        shift = -self.shift[0] % size_p, -self.shift[1] % size_q
+        return replace(self, image=np.flip(self.image), shift=shift, mask=np.flip(self.mask))
+
 
 @dataclass(frozen=True)
 class _Stage:
@@ -65,6 +71,7 @@ class Screen:
         self.scored = 0
         self._aperture, self._require, self._objective = aperture, require, objective
         self._score, self._keep = score, keep
+        self._admitted: set[bytes] = set()
         self._sidelobes = {
             figure: SidelobeBounds(aperture, figure)
             for figure in dict.fromkeys((objective, *SIDELOBE_FIGURES))
@@ -157,6 +164,10 @@ class Screen:
         self, shifts: Shifts, origins: IntArray, number: IntArray, bounds: dict[str, FloatArray]
     ) -> None:
         mask = shifts[number][0]
+        # A symmetric set has each layout among its shifts twice, once turned by 180°.
+        if np.packbits(np.flip(mask)).tobytes() in self._admitted:
+            return
+        self._admitted.add(np.packbits(mask).tobytes())
         values: Mapping[str, float] = {name: float(bound[0]) for name, bound in bounds.items()}
         if self._score:
             values = self._score(mask)

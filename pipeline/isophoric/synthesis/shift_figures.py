@@ -1,11 +1,13 @@
 """The four figures of merit against the cyclic shift (the paper's Figs. 5 and 9)."""
 
+from collections.abc import Callable
+
 import numpy as np
 
-from isophoric.mathematics.arrays import FloatArray
+from isophoric.mathematics.arrays import BoolArray, FloatArray
 from isophoric.mathematics.batch import Aperture, Shifts
 from isophoric.mathematics.batch_beam import Beamwidth, Directivity
-from isophoric.mathematics.batch_sidelobes import SidelobeBounds
+from isophoric.mathematics.batch_sidelobes import NO_LEVEL_DB, SidelobeBounds
 from isophoric.mathematics.difference_set import DifferenceSet
 from isophoric.mathematics.direction import BROADSIDE, Direction
 from isophoric.mathematics.element import ISOTROPIC, Pattern, refuse_null
@@ -16,7 +18,6 @@ from isophoric.mathematics.pattern import AnalyticPattern
 from isophoric.mathematics.sidelobes import find_sidelobes
 
 _SHIFTS_AT_ONCE = 256
-_NO_BOUND_DB = -299.0
 
 
 def figures_by_shift(
@@ -31,7 +32,7 @@ def figures_by_shift(
     """
     refuse_null(element, steer)
     aperture = Aperture(generator.shape, generator.count, lattice, element, steer)
-    gauges = {
+    gauges: dict[str, Callable[[BoolArray], FloatArray]] = {
         "sll_db": SidelobeBounds(aperture, "sll_db").tight,
         "peak_sll_db": SidelobeBounds(aperture, "peak_sll_db").tight,
         "directivity_db": Directivity(aperture),
@@ -44,7 +45,7 @@ def figures_by_shift(
         for name, gauge in gauges.items():
             figures[name][chunk] = gauge(shifts[chunk])
     # On a very small aperture no sidelobe may stand clear of the main beam's skirt.
-    unbounded = np.minimum(figures["sll_db"], figures["peak_sll_db"]) < _NO_BOUND_DB
+    unbounded = np.minimum(figures["sll_db"], figures["peak_sll_db"]) <= NO_LEVEL_DB
     region = MainRegion(generator.shape, generator.count)
     for number, mask in zip(numbers[unbounded], shifts[numbers[unbounded]], strict=True):
         layout = Layout(mask, lattice)

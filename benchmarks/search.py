@@ -1,0 +1,106 @@
+"""Time the layout searches on one core: `python benchmarks/search.py`.
+
+Each case runs in a process of its own, one after another, so that its peak memory is its own.
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import resource
+import sys
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+from scipy import fft
+
+from isophoric.mathematics.catalogue import generators
+from isophoric.mathematics.dipole import Dipole
+from isophoric.mathematics.element import ModelElement
+from isophoric.mathematics.lattice import Lattice
+from isophoric.mathematics.metrics import FIGURE_NAMES, Figures, figures_of_merit
+from isophoric.solvers.nec2 import drive_together
+from isophoric.synthesis.problem import Problem, Search
+from isophoric.synthesis.search import search
+from isophoric.synthesis.shift_figures import figures_by_shift
+
+# The paper's two designs: shape, H, lattice and element.
+SINGER = (31, 33), 511, Lattice((0.47, 0.21), (0.12, 0.61)), ModelElement("isotropic")
+MENON = (16, 16), 136, Lattice((0.5, 0), (0.3, 0.5)), ModelElement("cosine-x")
+OVER_GROUND = Dipole(height=0.25)
+
+Design = tuple[tuple[int, int], int, Lattice, ModelElement]
+Result = TypeVar("Result")
+
+
+def timed(work: Callable[[], Result]) -> tuple[Result, float, str]:
+    """The result, the CPU seconds, and a line on what it cost."""
+    wall, cpu = time.perf_counter(), time.process_time()
+    result = work()
+    wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    megabytes = peak / (2**20 if sys.platform == "darwin" else 2**10)
+    return result, cpu, f"{cpu:.1f} s CPU, {wall:.1f} s wall, {megabytes:.0f} MB"
+
+
+def described(figures: Figures) -> str:
+    return ", ".join(f"{name} {getattr(figures, name):.2f}" for name in FIGURE_NAMES)
+
+
+def screening_rate() -> None:
+    """A whole wide search, with its set-up and exact scores, against one FFT a layout."""
+    shape, count, lattice, element = SINGER
+    sets = generators(shape, count)
+    problem = Problem(element, search=Search("wide"))
+    found, seconds, _ = timed(lambda: search(problem, sets, lattice))
+    rate = found.screened / seconds
+    print(f"31x33 wide: {rate:,.0f} layouts a CPU second")
+    mask, repeats = sets[0].mask, 300
+    baselines = {
+        "numpy.fft.fft2, double": partial(np.fft.fft2, mask.astype(float), (512, 512)),
+        "scipy.fft.rfft2, single": partial(fft.rfft2, mask.astype(np.float32), (512, 512)),
+    }
+    for name, transform in baselines.items():
+        fastest = min(timed(transform)[1] for _ in range(repeats))
+        print(f"  512x512 {name}: {1 / fastest:,.0f} a second; ratio {rate * fastest:,.0f}")
+
+
+def searched(design: Design, method: str, objective: str = "sll_db") -> None:
+    shape, count, lattice, element = design
+    sets = generators(shape, count)
+    problem = Problem(element, dipole=OVER_GROUND, search=Search(method, objective))
+    found, _, cost = timed(lambda: search(problem, sets, lattice))
+    print(f"{shape[0]}x{shape[1]} {method} by {objective}: {found.screened:,} layouts, {cost}")
+    print(f"  analytic: {described(found.figures)}")
+    if design == MENON:
+        response = drive_together(found.layout, OVER_GROUND, problem.steer, problem.source_ohm)
+        print(f"  NEC-2:    {described(figures_of_merit(response.far_field, found.layout))}")
+
+
+def every_shift(shape: tuple[int, int]) -> None:
+    generator = generators(shape)[0]
+    _, _, cost = timed(lambda: figures_by_shift(generator, SINGER[2]))
+    print(f"{shape[0]}x{shape[1]} figures_by_shift: {cost}")
+
+
+CASES = (
+    screening_rate,
+    partial(searched, SINGER, "shifts"),
+    partial(searched, SINGER, "wide"),
+    partial(searched, SINGER, "wide", "peak_sll_db"),
+    partial(searched, MENON, "shifts"),
+    partial(searched, MENON, "wide"),
+    partial(searched, MENON, "wide", "peak_sll_db"),
+    partial(searched, MENON, "coupled"),
+    partial(every_shift, (31, 33)),
+    partial(every_shift, (63, 65)),
+)
+
+if __name__ == "__main__":
+    with ProcessPoolExecutor(max_workers=1, max_tasks_per_child=1) as pool:
+        for case in CASES:
+            pool.submit(case).result()
