@@ -16,17 +16,35 @@ _ON_NODE = 0.002
 
 
 @dataclass(frozen=True)
-class Margins:
-    """What surrounds the wires: air in wavelengths, then PML cells of these relative widths."""
+class Domain:
+    """What surrounds the wires: air in wavelengths, then PML cells beside and above the array.
 
-    air: float = 0.15
-    pml: tuple[float, ...] = (1.0,) * 8
+    With `symmetry`, a magnetic wall replaces the lower half of a flat array in free space.
+    """
+
+    air: float = 0.2
+    side_pml: int = 7
+    top_pml: int = 7
+    symmetry: bool = True
+
+
+def domain_for(model: ArrayModel, one_port: bool) -> Domain:
+    """The PML takes most of a run, so it is thin where that was measured to cost nothing.
+
+    A level dipole near the ground sends little sideways, and one port's wave spreads out
+    before it returns. A beam's does not.
+    """
+    dipole = model.dipole
+    near_ground = dipole.height is not None and dipole.height * model.ratios.max() <= 0.35
+    if one_port and near_ground and dipole.axis != "z":
+        return Domain(air=0.15, side_pml=4, top_pml=5)
+    return Domain()
 
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
     """`feeds` [H, 3] index the lower node of each gap. `box` [3, 2] indexes the faces of the
-    near-field box; over ground its floor is the ground plane, line 0.
+    near-field box; a `floor` of PEC (the ground) or PMC (the wires' plane) replaces its lowest.
     """
 
     lines: tuple[FloatArray, ...]
@@ -35,8 +53,8 @@ class Mesh:
     wire: ThinWire
     feeds: IntArray
     box: IntArray
-    pml_cells: int
-    over_ground: bool
+    pml_cells: tuple[int, int, int]
+    floor: str | None
 
     @property
     def cells(self) -> int:
@@ -49,13 +67,18 @@ class Mesh:
         return nodes + np.eye(3)[self.axis] * self.pitch / 2
 
     @property
+    def share(self) -> float:
+        """How much of each wire's cross-section the mesh holds."""
+        return 0.5 if self.floor == "PMC" else 1.0
+
+    @property
     def across(self) -> list[int]:
         return [i for i in range(3) if i != self.axis]
 
 
-def build_mesh(model: ArrayModel, margins: Margins | None = None) -> Mesh:
+def build_mesh(model: ArrayModel, domain: Domain) -> Mesh:
     """A uniform mesh over the array, refined where needed to keep the dipoles apart."""
-    dipole, margins = model.dipole, margins or Margins()
+    dipole = model.dipole
     axis, across = dipole.axis_index, [i for i in range(3) if i != dipole.axis_index]
     nominal = 1 / (model.cells_per_wavelength * max(model.ratios.max(), 1))
     centres = dipole.ends(model.layout.positions).mean(axis=1)
@@ -77,21 +100,26 @@ def build_mesh(model: ArrayModel, margins: Margins | None = None) -> Mesh:
             f"radius {dipole.radius:g}; lower cells_per_wavelength, or use a thinner wire"
         )
     wire = thin_wire(dipole.length, dipole.radius, pitch[axis], *pitch[across])
+    pml_cells = (domain.side_pml, domain.side_pml, domain.top_pml)
+    symmetric = domain.symmetry and dipole.axis != "z"
+    floor = "PEC" if dipole.height is not None else "PMC" if symmetric else None
     lines, feeds, box = [], [], []
     for i in range(3):
         below, above = (wire.cells // 2, wire.cells // 2 + 1) if i == axis else (0, 0)
         index = np.arange(steps[:, i].min() - below - 1, steps[:, i].max() + above + 2)
         core = centres[0, i] + (index - 0.5 * (i == axis)) * pitch[i]
-        outward = _outward(pitch[i], nominal, margins)
+        outward = _outward(pitch[i], nominal, domain.air, pml_cells[i])
         before = core[0] - outward[::-1]
-        inset = len(margins.pml) + 1
-        grounded = i == 2 and dipole.height is not None
-        if grounded:
+        inset = pml_cells[i] + 1
+        if i == 2 and floor == "PMC":
+            # openEMS puts this wall in the middle of the first cell, so make that cell a sliver.
+            core, index, before = core[1:], index[1:], np.array([-pitch[i] / 1000])
+        elif i == 2 and floor == "PEC":
             core, index = core[core > 0.4 * pitch[i]], index[core > 0.4 * pitch[i]]
             before = np.linspace(0, core[0], math.ceil(core[0] / nominal - 1e-6), endpoint=False)
         lines.append(np.concatenate([before, core, core[-1] + outward]))
         feeds.append(steps[:, i] - index[0] + before.size)
-        box.append((0 if grounded else inset, lines[i].size - 1 - inset))
+        box.append((int(floor == "PMC") if i == 2 and floor else inset, lines[i].size - 1 - inset))
     return Mesh(
         lines=tuple(lines),
         pitch=pitch,
@@ -99,8 +127,8 @@ def build_mesh(model: ArrayModel, margins: Margins | None = None) -> Mesh:
         wire=wire,
         feeds=np.column_stack(feeds),
         box=np.array(box),
-        pml_cells=len(margins.pml),
-        over_ground=dipole.height is not None,
+        pml_cells=pml_cells,
+        floor=floor,
     )
 
 
@@ -130,9 +158,9 @@ def _fit(offsets: FloatArray, lattice_steps: FloatArray, largest: float) -> floa
     return largest
 
 
-def _outward(pitch: float, widest: float, margins: Margins) -> FloatArray:
+def _outward(pitch: float, widest: float, air: float, pml_cells: int) -> FloatArray:
     """Distances of the lines beyond the wires' own cells: growing air cells, then the PML."""
     widths = [pitch]
-    while sum(widths) < margins.air - 1e-9 or len(widths) < 3:
+    while sum(widths) < air - 1e-9 or len(widths) < 3:
         widths.append(min(widths[-1] * 1.3, max(widest, pitch)))
-    return np.cumsum(widths[1:] + [widths[-1] * part for part in margins.pml])
+    return np.cumsum(widths[1:] + widths[-1:] * pml_cells)

@@ -24,7 +24,8 @@ _DIRECTIONS_AT_ONCE = 1024
 def far_field(folder: Path, scene: Scene, frequency: int) -> ComplexArray:
     """r·E [2, theta, phi] at that frequency's index, on the scale of the dumps."""
     grid, k = scene.model.grid, 2 * np.pi * scene.model.ratios[frequency]
-    electric, magnetic = _potentials(list(_sheets(folder, scene, frequency)), k, grid)
+    sheets = list(_sheets(folder, scene, frequency))
+    electric, magnetic = _potentials(sheets, k, grid, scene.mesh.floor)
     theta_hat, phi_hat = grid.unit_vectors[1:]
     e_theta = FREE_SPACE_OHM * (electric * theta_hat).sum(axis=0) + (magnetic * phi_hat).sum(axis=0)
     e_phi = FREE_SPACE_OHM * (electric * phi_hat).sum(axis=0) - (magnetic * theta_hat).sum(axis=0)
@@ -79,11 +80,11 @@ def _field(
     return values
 
 
-def _potentials(sheets: list[Sheet], k: float, grid: Grid) -> ComplexArray:
+def _potentials(sheets: list[Sheet], k: float, grid: Grid, floor: str | None) -> ComplexArray:
     """The radiation vectors [2 (electric, magnetic), 3, theta, phi].
 
     A direction and its mirror in z share (u, v), so the sums over x and y serve both: the
-    lower half-space in free space, or the image over ground.
+    lower half-space in free space, and the image in a floor.
     """
     rows = round(90 / grid.step_deg) + 1
     towards = grid.unit_vectors[0, :, :rows].reshape(3, -1)
@@ -104,6 +105,9 @@ def _potentials(sheets: list[Sheet], k: float, grid: Grid) -> ComplexArray:
             upper[kind, direction, block] += (layers * z).sum(axis=1)
             lower[kind, direction, block] += (layers * z.conj()).sum(axis=1)
     upper, lower = upper.reshape(2, 3, rows, -1), lower.reshape(2, 3, rows, -1)
-    if grid.over_ground:
-        return upper + lower * np.array([[-1, -1, 1], [1, 1, -1]])[..., None, None]
+    image_in_metal = np.array([[-1, -1, 1], [1, 1, -1]])[..., None, None]
+    if floor == "PEC":
+        return upper + lower * image_in_metal
+    if floor == "PMC":
+        upper, lower = upper - lower * image_in_metal, lower - upper * image_in_metal
     return np.concatenate([upper, lower[:, :, -2::-1]], axis=2)

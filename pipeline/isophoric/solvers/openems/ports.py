@@ -41,7 +41,7 @@ def read_ports(folder: Path, scene: Scene, amplitudes: FloatArray, timing: Timin
         return 2 * (time[1] - time[0]) * kernel @ values
 
     # The probe's loop holds the wire's current and the gap cell's displacement current.
-    loop = spectrum(time, signals)
+    loop = spectrum(time, signals) / mesh.share
     area_over_length = mesh.pitch[mesh.across].prod() / mesh.pitch[mesh.axis]
     gap = 2j * np.pi * model.ratios * mesh.wire.axial * area_over_length / FREE_SPACE_OHM
     ohm, strongest = model.source_ohm, np.abs(amplitudes).argmax()

@@ -32,7 +32,7 @@ def handedness(axes: tuple[int, int, int]) -> int:
 def box_faces(mesh: Mesh) -> list[tuple[int, int]]:
     """(normal axis, 0 for the low side or 1 for the high) of each face of the near-field box."""
     faces = [(axis, side) for axis in range(3) for side in (0, 1)]
-    return [face for face in faces if face != (2, 0) or not mesh.over_ground]
+    return [face for face in faces if face != (2, 0) or not mesh.floor]
 
 
 def dump_name(field: str, face: tuple[int, int]) -> str:
@@ -58,10 +58,10 @@ class Scene:
         """The geometry with sources of these real `amplitudes` [H], probes and dumps."""
         scene = self.geometry()
         scene["parts"] += [*self._sources(amplitudes), *self._probes(amplitudes), *self._dumps()]
-        absorber, design_hz = f"PML_{self.mesh.pml_cells}", self.model.design_hz
+        design_hz, faces = self.model.design_hz, box_faces(self.mesh)
         scene["run"] = {
             "boundaries": [
-                absorber if (axis, side) in box_faces(self.mesh) else "PEC"
+                f"PML_{self.mesh.pml_cells[axis]}" if (axis, side) in faces else self.mesh.floor
                 for axis in self.axes
                 for side in (0, 1)
             ],
@@ -116,7 +116,8 @@ class Scene:
         ]
 
     def _resistors(self) -> Part:
-        options = {"ny": self.axes.index(self.mesh.axis), "caps": False, "R": self.model.source_ohm}
+        ohm = self.model.source_ohm / self.mesh.share
+        options = {"ny": self.axes.index(self.mesh.axis), "caps": False, "R": ohm}
         boxes = self._boxes(-0.5, 0.5, 0)
         return {"kind": "LumpedElement", "name": "ports", "options": options, "boxes": boxes}
 

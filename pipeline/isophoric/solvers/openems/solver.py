@@ -5,8 +5,7 @@ import os
 import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -17,14 +16,14 @@ from isophoric.mathematics.arrays import ComplexArray, FloatArray
 from isophoric.mathematics.response import Response
 from isophoric.solvers.model import ArrayModel
 from isophoric.solvers.openems.locate import WORKER, find_openems
-from isophoric.solvers.openems.mesh import Margins, Mesh, build_mesh
+from isophoric.solvers.openems.mesh import Domain, Mesh, build_mesh, domain_for
 from isophoric.solvers.openems.near_to_far import far_field
 from isophoric.solvers.openems.output import check_log
 from isophoric.solvers.openems.ports import read_ports
 from isophoric.solvers.openems.scene import ARRAY_AXES, Scene, solver_axes
+from isophoric.solvers.openems.snapping import at_true_positions, largest_offset
 from isophoric.solvers.openems.timing import plan_timing
 from isophoric.solvers.power_balance import balanced
-from isophoric.solvers.wire_radiation import radiate, segment_centres
 
 DECAY_LIMIT_DB = -50.0
 # A run that still rings is repeated at these multiples of its planned length.
@@ -39,39 +38,43 @@ class OpenEms:
     scratch: Path | None = None
     threads: int = 1
     log: TextIO | None = None
-    margins: Margins = field(default_factory=Margins)
+    domain: Domain | None = None
 
-    @cached_property
-    def mesh(self) -> Mesh:
-        return build_mesh(self.model, self.margins)
+    def mesh(self, one_port: bool) -> Mesh:
+        return build_mesh(self.model, self.domain or domain_for(self.model, one_port))
 
     def drive(self, volts: ComplexArray) -> Response:
-        """The response to the source voltages [H]. Sources are real, so complex ones take two runs."""
+        """The response to the source voltages [H]. Complex ones take two runs."""
+        mesh, negligible = self.mesh(one_port=False), 1e-9 * np.abs(volts).max()
         runs = [
-            (factor, self._run(np.where(np.abs(part) > 1e-9 * np.abs(volts).max(), part, 0)))
+            (factor, self._run(mesh, np.where(np.abs(part) > negligible, part, 0)))
             for factor, part in ((1, volts.real), (1j, volts.imag))
-            if np.abs(part).max() > 1e-9 * np.abs(volts).max()
+            if np.abs(part).max() > negligible
         ]
         summed: dict[str, Any] = {
             name: sum(factor * getattr(run, name) for factor, run in runs)
             for name in ("voltage", "current", "fields")
         }
         checks = {name: max(run.checks[name] for _, run in runs) for name in runs[0][1].checks}
-        return self._at_true_positions(balanced(replace(runs[0][1], checks=checks, **summed)))
+        return at_true_positions(
+            self.model, mesh, balanced(replace(runs[0][1], checks=checks, **summed))
+        )
 
     def drive_each(self, ports: Sequence[int]) -> Iterator[Response]:
         """The response to one watt incident on each of `ports` in turn."""
+        mesh = self.mesh(one_port=True)
         for port in ports:
-            run = self._run(self.model.one_watt_at(port).real)
-            yield self._at_true_positions(balanced(run, incident_w=1.0))
+            run = self._run(mesh, self.model.one_watt_at(port).real)
+            yield at_true_positions(self.model, mesh, balanced(run, incident_w=1.0))
 
     def viewer_xml(self) -> bytes:
         """The model in the array's own axes, for AppCSXCAD."""
-        with self._worked(Scene(self.model, self.mesh, ARRAY_AXES).geometry()) as folder:
+        whole = build_mesh(self.model, Domain(symmetry=False))
+        with self._worked(Scene(self.model, whole, ARRAY_AXES).geometry()) as folder:
             return Path(folder, "model.xml").read_bytes()
 
-    def _run(self, amplitudes: FloatArray) -> Response:
-        model, mesh = self.model, self.mesh
+    def _run(self, mesh: Mesh, amplitudes: FloatArray) -> Response:
+        model = self.model
         scene = Scene(model, mesh, solver_axes(mesh))
         for patience in _PATIENCE:
             timing = plan_timing(model, mesh, amplitudes, patience)
@@ -103,31 +106,9 @@ class OpenEms:
                 "residual_db": ports.residual_db,
                 "cells": mesh.cells,
                 "steps": timing.steps,
-                "mesh_offset_wavelengths": self._offset(),
+                "mesh_offset_wavelengths": largest_offset(model, mesh),
             },
         )
-
-    def _offset(self) -> float:
-        return float(np.hypot(*(self.mesh.centres[:, :2] - self.model.layout.positions).T).max())
-
-    def _at_true_positions(self, response: Response) -> Response:
-        """Move each dipole's radiation from its mesh node to its true place.
-
-        The correction is itself small, so a sinusoidal current is exact enough for it.
-        """
-        if self._offset() < 1e-9:
-            return response
-        model, dipole = self.model, self.model.dipole
-        positions = np.vstack([model.layout.positions, self.mesh.centres[:, :2]])
-        from_tip = dipole.length / 2 - np.abs(segment_centres(dipole, 11))
-        fields = response.fields.copy()
-        for index, ratio in enumerate(model.ratios):
-            # Near a full wavelength the feed's current says little about the rest.
-            k = min(2 * np.pi * ratio, 1.3 * np.pi / dipole.length)
-            feed = np.append(response.current[index], -response.current[index])
-            currents = np.outer(feed, np.sin(k * from_tip) / np.sin(k * dipole.length / 2))
-            fields[index] += radiate(dipole, positions, currents[None], ratio, model.grid)[0]
-        return replace(response, fields=fields)
 
     def _worked(self, scene: dict[str, Any]) -> tempfile.TemporaryDirectory[str]:
         """A temporary folder in which the worker has run the scene."""

@@ -41,14 +41,15 @@ def plan_timing(model: ArrayModel, mesh: Mesh, driven: FloatArray, patience: flo
 
 def stable_step(mesh: Mesh) -> float:
     """Just under the Courant limit. openEMS's own estimate is lower by the sleeves' worst edge."""
-    smallest = np.array([np.diff(line).min() for line in mesh.lines])
+    # The sliver behind a magnetic wall holds no field.
+    smallest = np.array([np.diff(line[int(mesh.floor == "PMC") :]).min() for line in mesh.lines])
     around_wire = _highest_frequency(mesh.wire, tuple(mesh.pitch[[mesh.axis, *mesh.across]]))
     return 0.98 * 2 / max(around_wire, 2 * float(np.linalg.norm(1 / smallest)))
 
 
 @lru_cache(maxsize=16)
 def _highest_frequency(wire: ThinWire, pitch: tuple[float, ...]) -> float:
-    """The fastest mode ω/c of a periodic stack of such wires, packed as closely as a mesh allows."""
+    """The fastest mode ω/c of a periodic stack of such wires, as closely packed as can be."""
     fastest = 0.0
     for gap in (1, 3):
         shape = (3, wire.cells + gap, 2, 6)
