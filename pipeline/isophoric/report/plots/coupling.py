@@ -1,0 +1,42 @@
+"""The S-matrix as a picture."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from isophoric.files.result import Result
+from isophoric.mathematics.arrays import decibels
+from isophoric.report.plots import canvas
+from isophoric.report.wording import model_label, number
+
+_FLOOR_DB = -60
+
+
+def plot_coupling(
+    result: Result,
+    model: str | None = None,
+    *,
+    frequency_hz: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """|S| in dB between every two ports, which are numbered from 1 in the mask's row-major order."""
+    array, name = result.array(model, frequency_hz), result.model(model).name
+    ax, level = canvas.axis_for(ax, result.name), decibels(np.abs(array.s) ** 2)
+    end = len(level) + 0.5
+    image = ax.imshow(
+        level,
+        cmap="magma",
+        vmin=_FLOOR_DB,
+        vmax=0,
+        extent=(0.5, end, end, 0.5),
+        interpolation="none",
+    )
+    title = f"Coupling, {model_label(name)}"
+    if len(level) > 1:
+        strongest = level[~np.eye(len(level), dtype=bool)].max()
+        title += f": strongest {number(strongest, '.1f')} dB"
+    ax.set(xlabel="Driven port", ylabel="Receiving port", title=title)
+    for axis in (ax.xaxis, ax.yaxis):
+        axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    canvas.colour_bar(ax, image, f"|S| in {array.dipole.port_ohm:g} Ω (dB)", "min")
+    return ax

@@ -1,0 +1,50 @@
+"""The match of each port while the whole array is driven."""
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from isophoric.errors import InputError
+from isophoric.files.result import Result
+from isophoric.mathematics.beam import Beam
+from isophoric.report import digest
+from isophoric.report.plots import canvas
+from isophoric.report.plots.layout import discs, draw_sites
+from isophoric.report.wording import model_label, number
+
+# One nearly reflecting port must not flatten the colours of all the others.
+_HIGHEST_SHOWN = 6.0
+
+
+def plot_vswr(result: Result, model: str | None = None, *, ax: Axes | None = None) -> Axes:
+    """The active VSWR at each element. The solvers of a result share one colour scale."""
+    shown = result.model(model)
+    if not isinstance(beam := shown.pattern, Beam):
+        raise InputError(
+            f"model {shown.name} of design {result.name} has no ports; "
+            "active VSWR needs a full-wave model"
+        )
+    ax, layout, vswr = canvas.axis_for(ax, result.name), beam.layout, beam.active_vswr
+    draw_sites(ax, layout)
+    finite, top = np.isfinite(vswr), _top_of_scale(result)
+    drawn = discs(ax, layout, layout.positions[finite], 0.85)
+    drawn.set(array=vswr[finite], cmap="YlOrRd", clim=(1, top), edgecolor="#555555", linewidth=0.3)
+    worst = int(np.nanargmax(vswr))
+    if np.isinf(vswr).any():
+        label = "infinite: more power returns than is sent"
+        ax.plot(*layout.positions[np.isinf(vswr)].T, "X", color="black", label=label)
+    else:
+        label = f"worst: port {worst + 1}"
+        ax.plot(
+            *layout.positions[worst], "*", color="white", mec="black", mew=0.6, ms=8, label=label
+        )
+    ax.set_title(f"Active VSWR, {model_label(shown.name)}: worst {number(vswr[worst])}")
+    label = f"VSWR in {beam.source_ohm or beam.dipole.port_ohm:g} Ω"
+    canvas.colour_bar(ax, drawn, label, "max" if (vswr[finite] > top).any() else "neither")
+    canvas.legend_below(ax)
+    return ax
+
+
+def _top_of_scale(result: Result) -> float:
+    beams = [m.pattern for m in digest.solvers_of(result) if isinstance(m.pattern, Beam)]
+    vswr = np.concatenate([beam.active_vswr for beam in beams])
+    return min(float(np.ceil(2 * vswr[np.isfinite(vswr)].max(initial=2)) / 2), _HIGHEST_SHOWN)

@@ -1,0 +1,123 @@
+"""Write `summary.csv`. docs/report.md lists its columns."""
+
+import csv
+import math
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from isophoric.files.atomic import written
+from isophoric.files.result import Model, Result
+from isophoric.mathematics.metrics import FIGURE_NAMES
+from isophoric.report import digest
+
+Value = str | float | bool | None
+Row = dict[str, Value]
+
+_BOUNDS = ("sll_inf_db", "sll_sup_db", "directivity_inf_db", "beamwidth_sup_deg")
+_JUDGED = ("required", "margin", "met", "certified", "bound_holds")
+_COMPARED = ("solver_difference", "paper", "paper_bound")
+COLUMNS = (
+    *("design", "model", "status", "met", "certified", "bounds_hold"),
+    *digest.SHOWN_FIGURES,
+    *_BOUNDS,
+    *("P", "Q", "H", "d1_x", "d1_y", "d2_x", "d2_y"),
+    *("element", "frequency_hz", "steer_theta_deg", "steer_phi_deg"),
+    *digest.PORT_FIGURES,
+    *("power_balance", "tolerance_chance"),
+    *(f"{name}_{aspect}" for name in FIGURE_NAMES for aspect in (*_JUDGED, *_COMPARED)),
+    *("s_diagonal_solver_difference", "s_off_diagonal_solver_difference"),
+    *("solver_version", "warnings", "cause", "sweep"),
+)
+_PLAIN_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+
+
+def write_summary(path: Path, results: Sequence[Result], failures: Mapping[str, str]) -> None:
+    """A row for each design and model, and one without numbers for each of `failures`."""
+    rows = [
+        _row(result, model)
+        for result in digest.finished(results, failures)
+        for model in (*digest.models_of(result), *result.baselines.values())
+    ]
+    rows += [{"design": name, "status": "failed", "cause": why} for name, why in failures.items()]
+    columns = list(dict.fromkeys([*COLUMNS, *(column for row in rows for column in row)]))
+    with written(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(columns)
+        writer.writerows([_cell(name, row.get(name)) for name in columns] for row in rows)
+
+
+def _row(result: Result, model: Model) -> Row:
+    layout, is_baseline = model.pattern.layout, model.name not in result.models
+    row: Row = {
+        "design": result.name,
+        "model": model.name,
+        "status": "baseline" if is_baseline else "ok",
+        "met": digest.unanimous(verdict.met for verdict in model.verdicts),
+        **{name: getattr(model.figures, name) for name in digest.SHOWN_FIGURES},
+        **dict(zip("PQH", (*layout.shape, layout.count), strict=True)),
+        **dict(zip(("d1_x", "d1_y", "d2_x", "d2_y"), layout.lattice.basis.flat, strict=True)),
+        "element": result.element_name,
+        "frequency_hz": result.frequency_hz,
+        "steer_theta_deg": result.steer.theta_deg,
+        "steer_phi_deg": result.steer.phi_deg,
+        **digest.port_figures(model),
+        "power_balance": model.checks.get("power_balance"),
+        "tolerance_chance": model.tolerance.chance if model.tolerance else None,
+        "solver_version": model.solver_version,
+        "sweep": digest.sweep_of(result),
+        **{f"sweep.{key}": label for key, label in digest.swept_values(result).items()},
+    }
+    prefixes = {name: name for name in FIGURE_NAMES}
+    for count, level in enumerate(result.require.levels, 1):
+        value = digest.verdict_on(model, level.quantity).value
+        prefixes[level.quantity] = prefix = f"level_{count}_db"
+        row |= {f"level_{count}_u": level.u, f"level_{count}_v": level.v, prefix: value}
+    for quantity, prefix in prefixes.items():
+        verdict = digest.verdict_on(model, quantity)
+        row |= {f"{prefix}_{name}": getattr(verdict, name) for name in _JUDGED[:3]}
+    # The bounds, the solvers and the paper speak of the design's layout, and not of a baseline.
+    return row if is_baseline else row | _design_columns(result, model, prefixes)
+
+
+def _design_columns(result: Result, model: Model, prefixes: dict[str, str]) -> Row:
+    differences = result.solver_differences if model.solver_version else {}
+    source = "fullwave" if model.solver_version else "analytic"
+    row: Row = {
+        "certified": digest.unanimous(map(digest.certified, model.verdicts)),
+        "bounds_hold": digest.unanimous(verdict.bound_holds for verdict in model.verdicts),
+        **{name: getattr(result.bounds, name, None) for name in _BOUNDS},
+        "s_diagonal_solver_difference": differences.get("s_diagonal"),
+        "s_off_diagonal_solver_difference": differences.get("s_off_diagonal"),
+        "warnings": " | ".join(result.warnings),
+    }
+    for quantity, prefix in prefixes.items():
+        verdict = digest.verdict_on(model, quantity)
+        if quantity not in FIGURE_NAMES:
+            row[f"{prefix}_bound"] = verdict.bound
+        row |= {
+            f"{prefix}_certified": digest.certified(verdict),
+            f"{prefix}_bound_holds": verdict.bound_holds,
+            f"{prefix}_solver_difference": differences.get(quantity),
+            f"{prefix}_paper": digest.paper_figure(result, source, quantity),
+            f"{prefix}_paper_bound": digest.paper_figure(result, "bounds", quantity),
+        }
+    return row
+
+
+def _cell(column: str, value: Value) -> str:
+    if isinstance(value, str):
+        is_swept_number = column.startswith("sweep.") and _PLAIN_NUMBER.fullmatch(value)
+        return value if is_swept_number else _inert(value)
+    if value is None or math.isnan(value):
+        return ""
+    if column.endswith(("met", "certified", "hold", "holds")):
+        return "true" if value else "false"
+    return f"{value:.12g}" if column == "frequency_hz" else f"{value:z.6g}"
+
+
+def _inert(text: str) -> str:
+    """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
+    start = unicodedata.normalize("NFKC", text).lstrip()
+    return f"'{text}" if start.startswith(("=", "+", "-", "@")) else text

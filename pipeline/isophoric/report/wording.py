@@ -1,0 +1,102 @@
+"""How quantities, models and numbers are written in every table and plot."""
+
+import math
+import unicodedata
+
+UNDEFINED = "undefined"
+TRUE_DIRECTIVITY = "true_directivity_dbi"
+
+_QUANTITIES = {
+    "sll_db": "SLL outside M",
+    "peak_sll_db": "peak SLL",
+    "directivity_db": "half-space directivity",
+    TRUE_DIRECTIVITY: "true directivity",
+    "beamwidth_deg": "beamwidth",
+    "realized_gain_dbi": "realized gain",
+    "total_efficiency": "total efficiency",
+    "cross_polarisation_db": "cross-polar peak",
+    "worst_vswr": "worst active VSWR",
+    "median_vswr": "median active VSWR",
+}
+_MODELS = {"openems": "openEMS", "nec2": "NEC-2"}
+BOUND_NAMES = {"sll_db": "SLL_SUP", "directivity_db": "D_INF", "beamwidth_deg": "BW_SUP"}
+
+
+def quantity_label(quantity: str) -> str:
+    return _QUANTITIES.get(quantity, quantity.replace("level_db", "level at ").replace("-", "−"))
+
+
+def quantity_heading(quantity: str) -> str:
+    """The label with its unit, for an axis or a column."""
+    label, unit = capitalised(quantity_label(quantity)), unit_of(quantity)
+    return f"{label} ({unit})" if unit else label
+
+
+def model_label(name: str) -> str:
+    return _MODELS.get(name, name)
+
+
+def unit_of(quantity: str) -> str:
+    suffix = quantity.partition("(")[0].rpartition("_")[2]
+    return {"db": "dB", "dbi": "dBi", "deg": "°"}.get(suffix, "")
+
+
+def is_floor(quantity: str) -> bool:
+    """Whether a requirement or bound on this quantity is a least value, and not a greatest."""
+    return quantity == "directivity_db"
+
+
+def number(value: float | None, style: str = "z.2f") -> str:
+    """With a true minus sign; nothing for None."""
+    if value is None:
+        return ""
+    if math.isnan(value):
+        return UNDEFINED
+    text = format(value, style).replace("inf", "∞")
+    return text.replace("-", "−")
+
+
+def amount(quantity: str, value: float, style: str = "z.2f") -> str:
+    """The number with the quantity's unit."""
+    unit = unit_of(quantity)
+    if math.isnan(value) or not unit:
+        return number(value, style)
+    return number(value, style) + (unit if unit == "°" else f"\N{NO-BREAK SPACE}{unit}")
+
+
+def gap(quantity: str, difference: float) -> str:
+    """The size of a margin, with enough digits that a narrow miss does not read as none."""
+    size = abs(difference)
+    return amount(quantity, size, ".3f" if 0.0005 <= size < 0.005 else ".2f").replace("dBi", "dB")
+
+
+def frequency(hertz: float) -> str:
+    scale, unit = frequency_unit(hertz)
+    return f"{hertz / scale:g} {unit}"
+
+
+def frequency_unit(hertz: float) -> tuple[float, str]:
+    units = [(1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz")]
+    return next((unit for unit in units if hertz >= unit[0]), (1.0, "Hz"))
+
+
+def capitalised(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def listed(words: list[str]) -> str:
+    """`a`, `a and b`, `a, b and c`."""
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'' if count == 1 else 's'}"
+
+
+def escaped(character: str) -> str:
+    return character.encode("unicode_escape").decode("ascii")
+
+
+def printable(text: str) -> str:
+    """A user's text with its control characters spelled out, so that it stays on one line."""
+    return "".join(escaped(c) if unicodedata.category(c) in ("Cc", "Cs") else c for c in text)
