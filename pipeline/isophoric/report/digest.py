@@ -49,7 +49,7 @@ def verdict_on(model: Model, quantity: str) -> Verdict:
 
 
 def promise_on(result: Result, quantity: str) -> Verdict:
-    """The verdict to read the requirement, the bound and `certified` from; all models share them."""
+    """Where to read the requirement, the bound and `certified`, which all models share."""
     return verdict_on(result.models["analytic"], quantity)
 
 
@@ -103,3 +103,12 @@ def sweeps_in(results: Sequence[Result]) -> dict[str, list[Result]]:
         if (base := sweep_of(result)) is not None:
             sweeps.setdefault(base, []).append(result)
     return sweeps
+
+
+def names_by_warning(results: Sequence[Result]) -> dict[str, list[str]]:
+    """Swept designs repeat their warnings, which are then said once."""
+    names: dict[str, list[str]] = {}
+    for result in results:
+        for warning in result.warnings:
+            names.setdefault(warning, []).append(result.name)
+    return names

@@ -89,11 +89,7 @@ def _sweep_block(base: str, members: list[Result]) -> list[str]:
     lines = [f"sweep of {printable(base)}: {counted(len(members), 'design')}", next(rows)]
     for result in members:
         lines += [f"  {printable(result.name)}", *(next(rows) for _ in result.models)]
-    warned: dict[str, list[str]] = {}
-    for result in members:
-        for warning in result.warnings:
-            warned.setdefault(warning, []).append(result.name)
-    for warning, names in warned.items():
+    for warning, names in digest.names_by_warning(members).items():
         whose = names[0] if len(names) == 1 else counted(len(names), "design")
         lines += _wrapped(f"warning ({whose}): {warning}")
     return lines

@@ -19,7 +19,7 @@ def plot_coupling(
     frequency_hz: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """|S| in dB between every two ports, which are numbered from 1 in the mask's row-major order."""
+    """|S| in dB between every two ports, numbered from 1 in the mask's row-major order."""
     array, name = result.array(model, frequency_hz), result.model(model).name
     ax, level = canvas.axis_for(ax, result.name), decibels(np.abs(array.s) ** 2)
     end = len(level) + 0.5

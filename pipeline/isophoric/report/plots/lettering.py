@@ -11,7 +11,7 @@ _SHIPPED_FONT = "DejaVu Sans"
 
 
 def verbatim(text: str, longest: int = 60) -> tuple[str, dict[str, Any]]:
-    """The text to draw and its `Text` properties. A character in no installed font is spelled out."""
+    """The text to draw and its `Text` properties. What no installed font has is spelled out."""
     families = {character: _family_with(character) for character in printable(text)}
     drawn = "".join(c if families[c] else escaped(c) for c in printable(text))
     if len(drawn) > longest:

@@ -1,0 +1,39 @@
+"""A table of the page, as data that the template prints."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from isophoric.mathematics.verdicts import Verdict
+from isophoric.report.wording import number
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`note` is a smaller second line. `link` is an anchor in the page. `rows` is the row span."""
+
+    text: str
+    note: str = ""
+    tone: str = ""
+    link: str = ""
+    rows: int = 1
+
+
+Row = Sequence[Cell | str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `labels` columns hold words, and the rest numbers."""
+
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Row]
+    note: str = ""
+    labels: int = 1
+
+
+def value_cell(verdict: Verdict) -> Cell:
+    """A miss is said in words as well as in colour."""
+    if verdict.met is False:
+        return Cell(number(verdict.value), "missed", "bad")
+    return Cell(number(verdict.value))
