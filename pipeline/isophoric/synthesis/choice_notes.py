@@ -1,0 +1,151 @@
+"""The sentences that explain a choice of set and lattice, or why there is none."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from isophoric.mathematics.bounds import sample_level_db
+from isophoric.mathematics.direction import BROADSIDE
+from isophoric.mathematics.lattice import Lattice
+from isophoric.mathematics.layout import Layout
+from isophoric.mathematics.main_region import MainRegion
+from isophoric.mathematics.requirements import Requirements, satisfies
+from isophoric.mathematics.verdicts import Verdict, bounds_by_quantity, judge
+from isophoric.synthesis.lattice_candidates import (
+    DIPOLE_CLEARANCE,
+    MESH_STEP,
+    leaves_room,
+    on_mesh,
+)
+from isophoric.synthesis.problem import Problem
+from isophoric.synthesis.trials import Trial
+
+_BOUND_NAMES = {"sll_db": "SLL_SUP", "directivity_db": "D_INF", "beamwidth_deg": "BW_SUP"}
+
+
+def size_text(shape: tuple[int, int], count: int) -> str:
+    return f"{shape[0]}x{shape[1]} set of {count} elements"
+
+
+def lattice_text(lattice: Lattice) -> str:
+    (ax, ay), (bx, by) = lattice.d1, lattice.d2
+    return f"d1 = [{ax:.8g}, {ay:.8g}], d2 = [{bx:.8g}, {by:.8g}]"
+
+
+def misses_text(values: Mapping[str, float], require: Requirements) -> str:
+    """Each requirement that `values` fail, beside its limit."""
+    return ", ".join(
+        f"{name} {'undefined' if math.isnan(values[name]) else f'{values[name]:.2f}'} "
+        f"against {limit:g}"
+        for name, limit in require.limits.items()
+        if name in values and not satisfies(name, values[name], limit)
+    )
+
+
+def lattice_notes(problem: Problem, lattice: Lattice) -> list[str]:
+    if problem.lattice is not None:
+        return ["The given lattice is kept.", *_given_lattice_warnings(problem, lattice)]
+    cone = f", nor within {problem.scan_cone_deg:g}° of broadside" if problem.scan_cone_deg else ""
+    notes = [
+        f"The lattice {lattice_text(lattice)} shows no grating lobe at the steering direction"
+        f"{cone}."
+    ]
+    if problem.dipole is not None:
+        notes.append(f"It leaves at least {DIPOLE_CLEARANCE} wavelengths between the dipoles.")
+    if on_mesh(lattice.basis[None])[0]:
+        notes.append(f"Its components are multiples of {MESH_STEP} wavelengths.")
+    return notes
+
+
+def requirement_notes(problem: Problem, trial: Trial) -> list[str]:
+    """For each requirement, whether it is certified, only met, or missed."""
+    layout, require = trial.found.layout, problem.require
+    design = layout.shape, layout.count, layout.lattice, problem.element, problem.steer
+    verdicts = judge(trial.values, trial.values, bounds_by_quantity(*design, require), require)
+    notes = [_verdict_text(verdict) for verdict in verdicts if verdict.required is not None]
+    off_sample = [
+        f"({level.u:g}, {level.v:g})"
+        for level in require.levels
+        if sample_level_db(*design, level.u, level.v) is None
+    ]
+    if off_sample:
+        notes.append(
+            f"No pattern sample lies on {' or '.join(off_sample)}, so the level there depends on "
+            "the shift and is sensitive to errors. A lattice can put samples on two directions "
+            "at most in general, and on one if they are nearly in line with the beam."
+        )
+    notes.append(
+        f"That layout has sll_db {trial.values['sll_db']:.2f} and peak_sll_db "
+        f"{trial.values['peak_sll_db']:.2f}; sll_db leaves out the region M, here "
+        f"{100 * _share_of_m(problem, layout):.0f} % of the visible disc."
+    )
+    if (fill := layout.count / layout.mask.size) > 2 / 3:
+        notes.append(
+            f"The set fills {100 * fill:.0f} % of its sites, so the array is barely thinned; "
+            "give `set` if you want one that is about half full."
+        )
+    return notes
+
+
+def impossible_text(problem: Problem, nearest: Trial) -> str:
+    """Name the requirements that bind, with values that the nearest design does meet."""
+    limits = problem.require.limits
+    binding = [name for name in limits if not satisfies(name, nearest.values[name], limits[name])]
+    asked = " and ".join(f"{name} {limits[name]:g}" for name in binding)
+    context = " together with the other requirements" if len(binding) < len(limits) else ""
+    where = " on the given lattice" if problem.lattice else ""
+    refusal = f"no set in the catalogue was found to meet {asked}{context}{where}"
+    if undefined := [name for name in binding if math.isnan(nearest.values[name])]:
+        return f"{refusal}: {undefined[0]} is undefined, as no sidelobe is in view; widen it"
+    offer = " and ".join(
+        f"{name} {_within_reach(name, nearest.values[name]):g}" for name in binding
+    )
+    layout = nearest.found.layout
+    return (
+        f"{refusal}; the nearest that can be met is {offer}, by the "
+        f"{size_text(layout.shape, layout.count)} on {lattice_text(layout.lattice)}"
+    )
+
+
+def _within_reach(quantity: str, value: float) -> float:
+    """Rounded towards the easier side, so that the same design meets the printed figure."""
+    if quantity == "directivity_db":
+        return math.floor(value * 10) / 10
+    scale = 100 if quantity == "beamwidth_deg" else 10
+    return math.ceil(value * scale) / scale + 0.0
+
+
+def _verdict_text(verdict: Verdict) -> str:
+    relation = "≥" if verdict.quantity == "directivity_db" else "≤"
+    asked = f"{verdict.quantity} {relation} {verdict.required:g}"
+    computed = f"the computed pattern gives {verdict.value:.2f}"
+    if not verdict.met:
+        return f"{asked} is not met: {computed}."
+    if verdict.bound is None:
+        return f"{asked} is met but not certified: no bound applies, and {computed}."
+    bound = f"{_BOUND_NAMES.get(verdict.quantity, 'the sample level')} is {verdict.bound:.2f}"
+    if verdict.certified:
+        return f"{asked} is certified: {bound}, and {computed}."
+    return f"{asked} is met but not certified: {bound}, while {computed}."
+
+
+def _given_lattice_warnings(problem: Problem, lattice: Lattice) -> list[str]:
+    warnings = []
+    if lattice.grating_lobes(problem.steer).size:
+        warnings.append("It shows a grating lobe at the steering direction.")
+    cone = problem.scan_cone_deg
+    if cone and lattice.grating_lobes(BROADSIDE, 1 + math.sin(math.radians(cone))).size:
+        warnings.append(f"It shows a grating lobe within the scan cone of {cone:g}°.")
+    if not leaves_room(problem, lattice.basis[None])[0]:
+        warnings.append(
+            f"It leaves less than {DIPOLE_CLEARANCE} wavelengths between neighbouring dipoles."
+        )
+    return warnings
+
+
+def _share_of_m(problem: Problem, layout: Layout) -> float:
+    u, v = np.mgrid[-1:1:201j, -1:1:201j]
+    visible = np.hypot(u, v) <= 1
+    phases = layout.lattice.phases(u[visible], v[visible], problem.steer)
+    return float(MainRegion(layout.shape, layout.count).contains(*phases).mean())

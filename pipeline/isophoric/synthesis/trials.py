@@ -1,0 +1,131 @@
+"""Step 4: search a set's shifts on its likeliest lattices, and measure the pattern."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from isophoric.mathematics import catalogue
+from isophoric.mathematics.difference_set import DifferenceSet
+from isophoric.mathematics.lattice import Lattice
+from isophoric.mathematics.metrics import FIGURE_NAMES
+from isophoric.mathematics.pattern import AnalyticPattern
+from isophoric.mathematics.requirements import Level
+from isophoric.mathematics.verdicts import measure
+from isophoric.synthesis.lattice_candidates import candidate_bases
+from isophoric.synthesis.problem import Problem, Search
+from isophoric.synthesis.prospect import Prospect, misses
+from isophoric.synthesis.search import Found, search
+
+# A search's cost grows as the square of the sites, so a large set gets fewer of them.
+_MANY_SITES = 1_100
+_NEAR_MISS_DB = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The best shift of `generator` on one lattice, with its values by quantity."""
+
+    generator: DifferenceSet
+    found: Found
+    values: Mapping[str, float]
+    missed_count: int
+    shortfall_db: float
+
+    @property
+    def lattice(self) -> Lattice:
+        return self.found.layout.lattice
+
+    @property
+    def meets(self) -> bool:
+        return not self.missed_count
+
+
+def run_trial(
+    problem: Problem, generator: DifferenceSet, lattice: Lattice, asked: Problem | None = None
+) -> Trial:
+    """Search the shifts, or search as `asked` says, and judge the winner by the problem."""
+    asked = asked or replace(problem, search=Search("shifts", problem.search.objective))
+    if problem.generators and problem.search.method == "none":
+        asked = problem
+    found = search(asked, (generator,), lattice)
+    pattern = AnalyticPattern(found.layout, problem.element, problem.steer)
+    values = measure(pattern, found.figures, problem.steer, problem.require)
+    return Trial(generator, found, values, *misses(values, problem.require))
+
+
+def attempts_to_meet(prospect: Prospect, pinned: tuple[Level, ...]) -> list[Trial]:
+    """Trials while there is hope, ending at the first that meets every requirement."""
+    trials: list[Trial] = []
+    for trial in _attempts(prospect, pinned):
+        trials.append(trial)
+        if trial.meets:
+            break
+    return trials
+
+
+def attempts_to_come_near(prospect: Prospect, pinned: tuple[Level, ...]) -> Iterator[Trial]:
+    """Trials that keep as many requirements as they can, and come near to the rest."""
+    problem, large = prospect.problem, math.prod(prospect.shape) > _MANY_SITES
+    for attempt in range(2 if large else 4):
+        _refine(prospect, pinned, prospect.likeliest(keep_most=True))
+        if not prospect.untried.any():
+            return
+        index = prospect.likeliest(keep_most=True)
+        # A search would trade the requirements that can be met against those that cannot.
+        expected = zip(problem.require.limits, prospect.margins[:, index], strict=True)
+        given_up = [name for name, room in expected if room < 0 and name in FIGURE_NAMES]
+        sidelobes = [name for name in given_up if name.endswith("sll_db")]
+        # The shifts of a large set are dear, and hardly differ in directivity or beamwidth.
+        unshifted = large and not sidelobes and not attempt
+        asked = replace(
+            problem,
+            require=replace(problem.require, **dict.fromkeys(given_up)),  # type: ignore[arg-type]
+            search=Search(
+                "none" if unshifted else "shifts", (*sidelobes, problem.search.objective)[0]
+            ),
+        )
+        trial = run_trial(problem, _first_generator(prospect), prospect.lattice(index), asked)
+        yield trial
+        if trial.meets or (large and trial.missed_count <= (prospect.margins[:, index] < 0).sum()):
+            return
+        if not unshifted:
+            prospect.learn(index, trial.values)
+            best = prospect.likeliest(keep_most=True)
+            count, hoped_db = misses(prospect.expected(best), problem.require)
+            if (count, hoped_db + 0.1) > (trial.missed_count, trial.shortfall_db):
+                return
+
+
+def _attempts(prospect: Prospect, pinned: tuple[Level, ...]) -> Iterator[Trial]:
+    problem, tries = prospect.problem, 4 if math.prod(prospect.shape) <= _MANY_SITES else 2
+    trials: list[Trial] = []
+    for _ in range(tries):
+        _refine(prospect, pinned, prospect.likeliest(), within_db=3.5)
+        if not prospect.hopeful.any():
+            break
+        index = prospect.likeliest(prospect.hopeful)
+        trials.append(run_trial(problem, _first_generator(prospect), prospect.lattice(index)))
+        prospect.learn(index, trials[-1].values)
+        yield trials[-1]
+    nearest = min(trials, key=lambda trial: trial.shortfall_db, default=None)
+    if nearest and nearest.shortfall_db < _NEAR_MISS_DB:
+        known = problem.generators or catalogue.generators(prospect.shape, prospect.count)
+        for generator in known[1:tries]:
+            yield run_trial(problem, generator, nearest.lattice)
+
+
+def _refine(
+    prospect: Prospect, pinned: tuple[Level, ...], index: int, within_db: float = math.inf
+) -> None:
+    """Where the best lattice falls short, one between the mesh's steps may do."""
+    shortfall_db = -np.minimum(prospect.margins[:, index], 0).sum()
+    if prospect.problem.lattice is None and 0 < shortfall_db < within_db:
+        nearby = candidate_bases(prospect.problem, prospect.shape, pinned, prospect.bases[index])
+        prospect.extend(nearby)
+
+
+def _first_generator(prospect: Prospect) -> DifferenceSet:
+    given = prospect.problem.generators
+    return given[0] if given else catalogue.first_generator(prospect.shape, prospect.count)
