@@ -1,0 +1,34 @@
+"""isophoric: from a study file to verdicts. `--configfile STUDY.yaml` replaces the default study."""
+
+from isophoric.edge.workflow.snakefile import finish, growing, job_words, load_flow, start
+
+flow = load_flow(workflow, config)
+folders = flow.folders
+
+
+rule all:
+    default_target: True
+    localrule: True
+    input:
+        flow.targets(),
+
+
+include: "workflows/rules/common.smk"
+include: "workflows/rules/requests.smk"
+include: "workflows/rules/elements.smk"
+include: "workflows/rules/synthesis.smk"
+include: "workflows/rules/solvers.smk"
+include: "workflows/rules/results.smk"
+include: "workflows/rules/report.smk"
+
+
+onstart:
+    start(flow)
+
+
+onsuccess:
+    finish(flow, failed=False)
+
+
+onerror:
+    finish(flow, failed=True)

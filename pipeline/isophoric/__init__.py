@@ -1,1 +1,42 @@
-"""Difference-set thinned arrays, checked against mutual coupling."""
+"""Difference-set thinned arrays, checked against mutual coupling.
+
+The names below are the public API, and keep working from release to release. Each is imported
+on first use, so that the command line starts at once.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from isophoric.api import *  # noqa: F403
+
+__all__ = [  # noqa: F405
+    "AnalyticPattern",
+    "Direction",
+    "Errors",
+    "InputError",
+    "IsophoricError",
+    "Lattice",
+    "Layout",
+    "SolverError",
+    "closed_form_bounds",
+    "difference_set",
+    "element_pattern",
+    "estimate_pattern",
+    "interpolate_pattern",
+    "open_result",
+    "predict_samples",
+    "run_design",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return import_module("isophoric.plots")
+    if name in __all__:
+        return getattr(import_module("isophoric.api"), name)
+    raise AttributeError(f"module 'isophoric' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "plots"]

@@ -52,7 +52,8 @@ class Result:
     `design` is the resolved design, and `fingerprint` its hash. `bounds` is None, and
     `predictions` and `by_shift` ([σx, σy] from the chosen layout) are empty, unless the mask is
     a difference set. `paper` holds the printed figures that the design is compared with, by
-    `bounds`, `analytic` and `fullwave`, and then by quantity. `rejected` says why smaller sets lost.
+    `bounds`, `analytic` and `fullwave`, and then by quantity. `rejected` says why smaller
+    sets lost.
     """
 
     name: str
@@ -76,10 +77,10 @@ class Result:
     rejected: tuple[str, ...] = ()
 
     def model(self, name: str | None = None) -> Model:
-        """The named model; by default the first full-wave one, or else the analytic one."""
+        """The named model, or else the fullest: every port, then full-wave, then analytic."""
         if name is None:
-            return next(
-                (m for m in self.models.values() if m.solver_version), self.models["analytic"]
+            return max(
+                self.models.values(), key=lambda m: (bool(m.embedded), bool(m.solver_version))
             )
         if name not in self.models | self.baselines:
             known = ", ".join(self.models | self.baselines)

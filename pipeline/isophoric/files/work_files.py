@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from isophoric.errors import InputError
 from isophoric.files.hdf5 import attributes, creating, group, reading
 from isophoric.files.result_reader import read_columns, read_element, read_layout
 from isophoric.files.result_writer import write_by_shift, write_element, write_layout
@@ -27,7 +28,7 @@ class Synthesized:
     rejected: tuple[str, ...] = ()
 
 
-def save_element(path: Path, element: TabulatedElement) -> None:
+def save_element(path: Path, element: ModelElement | TabulatedElement) -> None:
     with creating(path) as file:
         write_element(file, element)
 
@@ -77,6 +78,15 @@ def load_response(path: Path) -> Response:
             checks=attributes(file["checks"]),
             **{name: file[name][...] for name in ("frequency_hz", "voltage", "current", "fields")},
         )
+
+
+def is_whole(path: Path) -> bool:
+    """Whether a response file is there and opens; HDF5 itself notices one that is cut short."""
+    try:
+        with reading(path, _KIND) as file:
+            return "fields" in file
+    except InputError:
+        return False
 
 
 def load_field(path: Path, frequency: int) -> ComplexArray:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
 from isophoric.errors import InputError
@@ -49,6 +50,17 @@ class Dipole:
             self.length if self.axis == "x" else 2 * self.radius,
             self.length if self.axis == "y" else 2 * self.radius,
         )
+
+    def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
+        """The textbook pattern of a sinusoidal current: enough to tell where the nulls are."""
+        u, v = np.broadcast_arrays(np.asarray(u, float), np.asarray(v, float))
+        w = np.sqrt(np.maximum(1 - u**2 - v**2, 0))
+        along, half = (u, v, w)[self.axis_index], np.pi * self.length
+        alone = (np.cos(half * along) - np.cos(half)) ** 2 / np.maximum(1 - along**2, 1e-12)
+        if self.height is None:
+            return alone
+        with_image = np.cos if self.axis == "z" else np.sin
+        return alone * with_image(2 * np.pi * self.height * w) ** 2 * (not below)
 
     def ends(self, positions: FloatArray) -> FloatArray:
         """[H, 2, 3]: both ends of the wires centred above `positions` [H, 2]."""

@@ -7,6 +7,7 @@ import numpy as np
 from isophoric.mathematics.arrays import ComplexArray, FloatArray
 from isophoric.mathematics.dipole import Dipole, refuse_contact
 from isophoric.mathematics.far_field import Grid
+from isophoric.mathematics.lattice import Lattice
 from isophoric.mathematics.layout import Layout
 
 CELLS_PER_WAVELENGTH = 20.0
@@ -57,3 +58,9 @@ class ArrayModel:
         volts = np.zeros(self.layout.count, complex)
         volts[port] = np.sqrt(8 * self.source_ohm)
         return volts
+
+
+def isolated(dipole: Dipole, cells_per_wavelength: float = CELLS_PER_WAVELENGTH) -> ArrayModel:
+    """One dipole alone."""
+    layout = Layout(np.ones((1, 1), bool), Lattice((1, 0), (0, 1)))
+    return ArrayModel(layout, dipole, dipole.port_ohm, cells_per_wavelength=cells_per_wavelength)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from importlib.metadata import version
 
 import numpy as np
@@ -28,18 +29,24 @@ def solver_version() -> str:
 
 def drive_together(layout: Layout, dipole: Dipole, steer: Direction, source_ohm: float) -> Response:
     """The steered array, one volt behind `source_ohm` at every port."""
-    return drive(ArrayModel(layout, dipole, source_ohm), layout.steering_weights(steer))
+    return Nec2(ArrayModel(layout, dipole, source_ohm)).drive(layout.steering_weights(steer))
 
 
-def drive(model: ArrayModel, volts: ComplexArray) -> Response:
-    """The response to the source voltages [H]."""
-    return balanced(next(_responses(model, volts[None])))
+@dataclass(frozen=True, eq=False)
+class Nec2:
+    """One array's runs."""
 
+    model: ArrayModel
 
-def drive_each(model: ArrayModel, ports: Sequence[int]) -> Iterator[Response]:
-    """The response to one watt incident on each of `ports` in turn."""
-    for response in _responses(model, np.array([model.one_watt_at(port) for port in ports])):
-        yield balanced(response, incident_w=1.0)
+    def drive(self, volts: ComplexArray) -> Response:
+        """The response to the source voltages [H]."""
+        return balanced(next(_responses(self.model, volts[None])))
+
+    def drive_each(self, ports: Sequence[int]) -> Iterator[Response]:
+        """The response to one watt incident on each of `ports` in turn."""
+        drives = np.array([self.model.one_watt_at(port) for port in ports])
+        for response in _responses(self.model, drives):
+            yield balanced(response, incident_w=1.0)
 
 
 def _responses(model: ArrayModel, drives: ComplexArray) -> Iterator[Response]:

@@ -19,8 +19,9 @@ def balanced(response: Response, incident_w: float | None = None) -> Response:
     errors = (radiated - accepted) / (incident_w or np.abs(accepted))
     worst = int(np.abs(errors).argmax())
     if not abs(errors[worst]) <= POWER_BALANCE_LIMIT:
+        where = f" at frequency {worst + 1} of {errors.size}" if errors.size > 1 else ""
         raise SolverError(
-            f"the power does not balance at {response.frequency_hz[worst]:g} Hz: the ports accept "
+            f"the power does not balance{where}: the ports accept "
             f"{accepted[worst]:.4g} W and the far field carries {radiated[worst]:.4g} W "
             f"({errors[worst]:+.1%}; the limit is {POWER_BALANCE_LIMIT:.0%}). "
             "Check the element's dimensions; in openEMS, raise fullwave.cells_per_wavelength"

@@ -1,20 +1,23 @@
 """Simulate an array in openEMS, and return nothing that has not passed its checks."""
 
 import json
+import logging
 import os
 import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any
 
 import numpy as np
 
 from isophoric.errors import SolverError
 from isophoric.mathematics.arrays import ComplexArray, FloatArray
+from isophoric.mathematics.dipole import Dipole
+from isophoric.mathematics.element import TabulatedElement, tabulate
 from isophoric.mathematics.response import Response
-from isophoric.solvers.model import ArrayModel
+from isophoric.solvers.model import ArrayModel, isolated
 from isophoric.solvers.openems.locate import WORKER, find_openems
 from isophoric.solvers.openems.mesh import Domain, Mesh, build_mesh, domain_for
 from isophoric.solvers.openems.near_to_far import far_field
@@ -24,6 +27,8 @@ from isophoric.solvers.openems.scene import ARRAY_AXES, Scene, solver_axes
 from isophoric.solvers.openems.snapping import at_true_positions, largest_offset
 from isophoric.solvers.openems.timing import plan_timing
 from isophoric.solvers.power_balance import balanced
+
+_log = logging.getLogger(__name__)
 
 DECAY_LIMIT_DB = -50.0
 # A run that still rings is repeated at these multiples of its planned length.
@@ -37,7 +42,6 @@ class OpenEms:
     model: ArrayModel
     scratch: Path | None = None
     threads: int = 1
-    log: TextIO | None = None
     domain: Domain | None = None
 
     def mesh(self, one_port: bool) -> Mesh:
@@ -77,7 +81,7 @@ class OpenEms:
         model = self.model
         scene = Scene(model, mesh, solver_axes(mesh))
         for patience in _PATIENCE:
-            timing = plan_timing(model, mesh, amplitudes, patience)
+            timing = plan_timing(model, mesh, amplitudes != 0, patience)
             with self._worked(scene.run(amplitudes, timing, self.threads)) as name:
                 folder = Path(name)
                 ports = read_ports(folder, scene, amplitudes, timing)
@@ -87,7 +91,7 @@ class OpenEms:
                         for index, pulse in enumerate(ports.source)
                     ]
                     break
-            self._say(f"The ports still ring at {ports.residual_db:.0f} dB.\n")
+            _log.info("The ports still ring at %.0f dB.", ports.residual_db)
         else:
             raise SolverError(
                 f"the port currents did not decay: {ports.residual_db:.0f} dB after {timing.steps} "
@@ -122,7 +126,7 @@ class OpenEms:
                 text=True,
                 errors="replace",
             )
-            self._say(worker.stdout)
+            _log.info("%s", worker.stdout)
             if worker.returncode:
                 code, last = worker.returncode, (worker.stdout.strip().splitlines() or [""])[-1]
                 ending = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
@@ -134,7 +138,9 @@ class OpenEms:
             raise
         return holder
 
-    def _say(self, text: str) -> None:
-        if self.log:
-            self.log.write(text)
-            self.log.flush()
+
+def element_alone(dipole: Dipole, scratch: Path | None = None) -> TabulatedElement:
+    """The power pattern of one dipole, as a synthesis element."""
+    alone = OpenEms(isolated(dipole), scratch).drive(np.ones(1, complex))
+    _log.info("Input impedance: %s ohm", f"{(alone.voltage / alone.current).item():.1f}")
+    return tabulate(alone.far_field, 2.0)

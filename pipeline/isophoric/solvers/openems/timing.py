@@ -7,12 +7,13 @@ from functools import lru_cache
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from isophoric.mathematics.arrays import FloatArray
+from isophoric.mathematics.arrays import BoolArray, FloatArray
 from isophoric.solvers.model import ArrayModel
 from isophoric.solvers.openems.mesh import Mesh
 from isophoric.solvers.openems.thin_wire import ThinWire
 
-_RING_DOWN_PERIODS = 6.0
+# Without a ground plane, waves linger along the array.
+_RING_DOWN_PERIODS = {"ground": 6.0, "free": 11.0}
 
 
 @dataclass(frozen=True)
@@ -25,17 +26,18 @@ class Timing:
     half_width: float
 
 
-def plan_timing(model: ArrayModel, mesh: Mesh, driven: FloatArray, patience: float = 1) -> Timing:
+def plan_timing(model: ArrayModel, mesh: Mesh, driven: BoolArray, patience: float = 1) -> Timing:
     """Long enough for the pulse to leave the box from the `driven` ports, and to ring down."""
     low, high = model.ratios.min(), model.ratios.max()
     centre = (low + high) / 2
     half_width = centre
     pulse = 9 / (np.pi * half_width)
     corners = np.array([line[ends] for line, ends in zip(mesh.lines, mesh.box, strict=True)]).T
-    sources = mesh.centres[driven != 0]
+    sources = mesh.centres[driven]
     crossing = np.linalg.norm(np.abs(sources[:, None] - corners).max(axis=1), axis=1).max()
     step = stable_step(mesh)
-    duration = (pulse + math.hypot(crossing, _RING_DOWN_PERIODS)) * patience
+    ring_down = _RING_DOWN_PERIODS["free" if model.dipole.height is None else "ground"]
+    duration = (pulse + math.hypot(crossing, ring_down)) * patience
     return Timing(step, math.ceil(duration / step), float(centre), float(half_width))
 
 

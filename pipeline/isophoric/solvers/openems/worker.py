@@ -17,11 +17,11 @@ from pathlib import Path
 from typing import Any
 
 
-def die_with(parent: int) -> None:
-    """Have Linux kill this process when its parent ends, even by `kill -9`."""
+def die_with(parent: int, by: int = signal.SIGKILL) -> None:
+    """Have Linux signal this process when its parent ends, even by `kill -9`."""
     if sys.platform == "linux":
         set_parent_death_signal = 1
-        ctypes.CDLL(None).prctl(set_parent_death_signal, signal.SIGKILL)
+        ctypes.CDLL(None).prctl(set_parent_death_signal, int(by))
     try:
         os.kill(parent, 0)
     except ProcessLookupError:

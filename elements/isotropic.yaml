@@ -1,0 +1,2 @@
+# The same power in every direction: the array factor alone.
+model: isotropic

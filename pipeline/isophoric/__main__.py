@@ -1,0 +1,5 @@
+import sys
+
+from isophoric.edge.cli import main
+
+sys.exit(main())

@@ -1,0 +1,16 @@
+"""The public names, gathered from the rooms that own them. Import them from `isophoric`."""
+
+from isophoric.edge.notebook import difference_set, element_pattern, run_design
+from isophoric.errors import InputError, IsophoricError, SolverError
+from isophoric.files.result_reader import open_result
+from isophoric.mathematics.bounds import closed_form_bounds
+from isophoric.mathematics.direction import Direction
+from isophoric.mathematics.interpolation import (
+    estimate_pattern,
+    interpolate_pattern,
+    predict_samples,
+)
+from isophoric.mathematics.lattice import Lattice
+from isophoric.mathematics.layout import Layout
+from isophoric.mathematics.pattern import AnalyticPattern
+from isophoric.mathematics.tolerance import Errors

@@ -1,0 +1,60 @@
+"""The workflow's work without Snakemake, for scripts and notebooks."""
+
+from collections.abc import Mapping
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Any
+
+from isophoric.edge.study.design import key_of
+from isophoric.edge.study.elements import dipole_of, pattern_of, resolve_element
+from isophoric.edge.study.load import study_of
+from isophoric.edge.study.schema import Place
+from isophoric.edge.workflow import stages
+from isophoric.edge.workflow.flow import Flow
+from isophoric.errors import InputError
+from isophoric.files.result import Result
+from isophoric.files.result_reader import open_result
+from isophoric.mathematics.arrays import BoolArray
+from isophoric.mathematics.catalogue import first_generator
+from isophoric.mathematics.element import Pattern
+from isophoric.solvers.openems.solver import element_alone
+
+
+def difference_set(shape: tuple[int, int], count: int | None = None) -> BoolArray:
+    """The [P, Q] mask of the catalogue's set of that size; by default the one nearest half full."""
+    return first_generator(shape, count).mask
+
+
+def element_pattern(element: str | PathLike[str], frequency_hz: float | None = None) -> Pattern:
+    """The pattern of a library name, an element YAML or a pattern file. A dipole is simulated."""
+    spec = resolve_element(fspath(element), Path(), frequency_hz)
+    return pattern_of(spec) or element_alone(dipole_of(spec))
+
+
+def run_design(
+    design: Mapping[str, Any], name: str = "design", output: str | PathLike[str] = "results"
+) -> Result:
+    """Take one design, given by its study keys, to `output/name/result.h5`, in this process.
+
+    Finished work in `output` is reused, and shared with the workflow.
+    """
+    study = study_of({"designs": {name: dict(design)}}, Place("run_design"), Path(), fspath(output))
+    if len(study.designs) > 1:
+        raise InputError("run_design takes one design; run a sweep with `isophoric run`")
+    flow, (one,) = Flow(study), study.designs
+    folders, layout_key = flow.folders, flow.layout_keys[one.folder]
+    folders.refuse_foreign_files(study.designs)
+    if not folders.is_current(one):
+        flow.write_design(one.folder)
+        if one.element_request and not folders.element(key := key_of(one.element_request)).exists():
+            flow.write_request("elements", key)
+            stages.element(folders, key, *flow.pattern_file(key))
+        if not folders.layout(layout_key).exists():
+            flow.write_request("layouts", layout_key)
+            stages.synthesize(folders, layout_key)
+        for simulation in flow.simulations():
+            flow.write_request("simulations", simulation.key)
+            for batch in simulation.batches(study.execution.job_minutes):
+                stages.simulate(folders, simulation.key, batch)
+        stages.result(folders, one.folder, one.fingerprint)
+    return open_result(folders.result(one.folder))

@@ -1,0 +1,200 @@
+# JSON Schema, with two keywords of its own. Where `sweep` is true, a list of values is allowed too.
+# `shorthand` names the keys that a bare word stands for.
+description: a study, with `designs` and their names
+type: object
+required: [designs]
+properties:
+  output:
+    description: the folder for the results, relative to the working folder
+    type: string
+  paper_figures:
+    description: whether to redraw the paper's figures and tables
+    type: boolean
+  execution:
+    description: how the jobs run; nothing here changes a result
+    type: object
+    properties:
+      job_minutes:
+        description: the longest that a job of openEMS ports should take
+        type: number
+        exclusiveMinimum: 0
+      scratch:
+        description: a node-local folder for raw dumps, such as $TMPDIR
+        type: string
+      openems_python:
+        description: the interpreter that has openEMS's bindings, or a script that starts it
+        type: string
+      login_node:
+        description: whether small jobs may run where Snakemake does
+        type: boolean
+  designs:
+    description: "each design under its name, such as `my-array: {require: {sll_db: -18}}`"
+    type: object
+    minProperties: 1
+    additionalProperties:
+      description: a design, with at least one of `require`, `set` and `layout`
+      type: object
+      properties:
+        frequency:
+          description: the design frequency, such as 2.4 GHz
+          type: [string, number]
+          sweep: true
+        element:
+          description: a library element's name, an element YAML, or a pattern file
+          type: string
+          sweep: true
+        steer:
+          description: "the beam's direction, such as {theta_deg: 30, phi_deg: 0}"
+          type: object
+          sweep: true
+          properties:
+            theta_deg: {description: the angle from the array's normal, type: number}
+            phi_deg: &phi {description: the angle from x towards y, type: number, minimum: -360, maximum: 360}
+        scan_cone_deg:
+          description: a chosen lattice shows no grating lobe up to this steering angle
+          type: number
+          minimum: 0
+          exclusiveMaximum: 90
+        require:
+          description: what the pattern must meet
+          type: object
+          properties:
+            sll_db:
+              description: the highest level outside M, below the beam, such as -18
+              type: number
+              exclusiveMaximum: 0
+            peak_sll_db:
+              description: the highest sidelobe, below the beam, such as -12
+              type: number
+              exclusiveMaximum: 0
+            directivity_db:
+              description: the least directivity over the upper half-space
+              type: number
+            beamwidth_deg:
+              description: the widest half-power beamwidth
+              type: number
+              exclusiveMinimum: 0
+            levels:
+              description: "the highest level in given directions, such as [{u: 0.5, v: 0, db: -25}]"
+              type: array
+              maxItems: 100
+              items:
+                description: "a direction and its level, such as {u: 0.5, v: 0, db: -25}"
+                type: object
+                required: [u, v, db]
+                properties:
+                  u: {description: sin(theta) cos(phi), type: number, minimum: -1, maximum: 1}
+                  v: {description: sin(theta) sin(phi), type: number, minimum: -1, maximum: 1}
+                  db: {description: "the level below the beam, such as -25", type: number, exclusiveMaximum: 0}
+        set:
+          description: "a size from `isophoric sets`, such as {P: 16, Q: 16, H: 136}, or a file with your own set"
+          type: [object, string]
+          sweep: true
+          required: [P, Q]
+          properties:
+            P: {description: the sites along d1, type: integer, minimum: 1, maximum: 100000}
+            Q: {description: the sites along d2, type: integer, minimum: 1, maximum: 100000}
+            H: {description: the number of elements, type: integer, minimum: 1}
+        lattice:
+          description: "the axes in wavelengths, such as {d1: [0.5, 0], d2: [0.3, 0.5]}"
+          type: object
+          sweep: true
+          required: [d1, d2]
+          properties:
+            d1: &axis
+              description: "[x, y] in wavelengths"
+              type: array
+              minItems: 2
+              maxItems: 2
+              items: {description: a length in wavelengths, type: number, minimum: -100, maximum: 100}
+            d2: *axis
+        layout:
+          description: a file of P rows of Q zeros and ones, used as given
+          type: string
+        search:
+          description: none, shifts, wide or coupled, alone or as `method` among options
+          type: [string, object]
+          properties:
+            method: {description: how to pick the layout, type: string, enum: [none, shifts, wide, coupled]}
+            objective: {description: what to minimise, type: string, enum: [sll_db, peak_sll_db]}
+            seed: &seed {description: the random seed, type: integer, minimum: 0, maximum: 4294967295}
+            budget: {description: the layouts to screen, type: integer, minimum: 1, maximum: 1000000000000}
+            finalists: {description: the layouts to rank with coupling, type: integer, minimum: 1, maximum: 100000}
+          shorthand: [method]
+        baselines:
+          description: other layouts to set beside the design
+          type: array
+          items: {description: a baseline layout, type: string, enum: [filled, random]}
+        paper:
+          description: the column of the paper's Table II to set beside the results
+          type: string
+          enum: [16x16, 31x33]
+        fullwave:
+          description: "the simulation with coupling, such as {element: dipole-over-ground}"
+          type: object
+          properties:
+            element:
+              description: dipole, dipole-over-ground, or your own dipole's YAML
+              type: string
+              sweep: true
+            solvers:
+              description: the solvers to run
+              type: array
+              minItems: 1
+              items: {description: a solver, type: string, enum: [openems, nec2]}
+            ports:
+              description: "each or together, for all solvers or as {openems: together, nec2: each}"
+              type: [string, object]
+              shorthand: [openems, nec2]
+              properties:
+                openems: &ports
+                  description: each for embedded patterns and S, or together for the driven array alone
+                  type: string
+                  enum: [each, together]
+                nec2: *ports
+            source_ohm:
+              description: the sources' resistance; 0 is an ideal voltage source
+              type: number
+              minimum: 0
+              maximum: 100000
+            cells_per_wavelength:
+              description: openEMS's mesh density at the highest frequency
+              type: number
+              minimum: 15
+              maximum: 200
+            band:
+              description: "a list of frequencies, or {start: 0.9 GHz, stop: 1.1 GHz, points: 5}"
+              type: [array, object]
+              minItems: 1
+              maxItems: 201
+              items: &frequency {description: "a frequency, such as 2.4 GHz", type: [string, number]}
+              required: [start, stop, points]
+              properties:
+                start: *frequency
+                stop: *frequency
+                points: {description: the number of frequencies, type: integer, minimum: 2, maximum: 201}
+        scan:
+          description: "a sweep of the steering angle, such as {theta_deg: [0, 15, 30], phi_deg: 0}"
+          type: object
+          properties:
+            theta_deg:
+              description: "a list of angles, or {start: 0, stop: 60, step: 5}"
+              type: [array, object]
+              minItems: 1
+              maxItems: 1800
+              items: &theta {description: an angle above the horizon, type: number, exclusiveMinimum: -90, exclusiveMaximum: 90}
+              required: [start, stop, step]
+              properties:
+                start: *theta
+                stop: *theta
+                step: {description: the step in degrees, type: number, minimum: 0.1}
+            phi_deg: *phi
+        tolerance:
+          description: "a Monte Carlo of source errors, such as {amplitude_db: 0.5, phase_deg: 5}"
+          type: object
+          properties:
+            amplitude_db: {description: the amplitude's standard deviation, type: number, minimum: 0, maximum: 20}
+            phase_deg: {description: the phase's standard deviation, type: number, minimum: 0, maximum: 360}
+            dead_fraction: {description: each element's chance of being dead, type: number, minimum: 0, exclusiveMaximum: 1}
+            trials: {description: the number of trials, type: integer, minimum: 1, maximum: 100000}
+            seed: *seed

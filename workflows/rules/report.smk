@@ -1,0 +1,49 @@
+rule plots:
+    localrule: SMALL_IS_LOCAL
+    input:
+        result=folders.result("{design}"),
+    output:
+        folders.plotted("{design}"),
+    log:
+        folders.log("plots", "{design}"),
+    resources:
+        mem_mb=growing(1500),
+        runtime=growing(10),
+    message:
+        "Plot {wildcards.design}"
+    shell:
+        stage("plots", "{wildcards.design:q}")
+
+
+rule paper:
+    output:
+        folders.paper,
+    log:
+        folders.log("paper", "figures"),
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(15),
+    message:
+        "Compute the paper's figures"
+    shell:
+        stage("paper")
+
+
+rule report:
+    localrule: SMALL_IS_LOCAL
+    input:
+        study=folders.study(flow.key),
+        results=[folders.result(design) for design in flow.designs],
+        paper=[folders.paper] if flow.study.paper_figures else [],
+    output:
+        summary=folders.summary,
+        report=folders.report,
+    log:
+        folders.log("report", "study"),
+    resources:
+        mem_mb=growing(2000),
+        runtime=growing(20),
+    message:
+        "Write the summary and the report"
+    shell:
+        stage("report", flow.key)

@@ -1,0 +1,31 @@
+# Jobs read these few kilobytes and never the study, which may be edited while they run.
+
+
+rule request:
+    localrule: True
+    output:
+        folders.request("{kind}", "{key}"),
+    message:
+        "Describe the work {wildcards.key}"
+    run:
+        flow.write_request(wildcards.kind, wildcards.key)
+
+
+rule resolve_design:
+    localrule: True
+    output:
+        folders.design("{design}", "{key}"),
+    message:
+        "Resolve {wildcards.design}"
+    run:
+        flow.write_design(wildcards.design)
+
+
+rule resolve_study:
+    localrule: True
+    output:
+        folders.study("{key}"),
+    message:
+        "List the designs"
+    run:
+        flow.write_study()

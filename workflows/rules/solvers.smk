@@ -1,0 +1,62 @@
+# Requests are twice the estimates, since nodes differ.
+
+
+def memory_mb(wildcards):
+    return 2 * flow.simulation(wildcards.key).cost.memory_mb
+
+
+def minutes(wildcards):
+    return 5 + 2 * flow.simulation(wildcards.key).seconds(wildcards.batch) / 60
+
+
+rule openems:
+    input:
+        request=ancient(folders.request("simulations", "{key}")),
+    output:
+        folders.receipt("openems", "{key}", "{batch}"),
+    log:
+        folders.log("openems", "{key}-{batch}"),
+    threads: lambda wildcards: flow.simulation(wildcards.key).cost.threads
+    resources:
+        mem_mb=growing(memory_mb),
+        runtime=growing(minutes),
+    message:
+        "Simulate the array {wildcards.key} in openEMS, ports {wildcards.batch}"
+    shell:
+        stage("simulate", "{wildcards.key} {wildcards.batch} {threads}")
+
+
+rule nec2:
+    input:
+        request=ancient(folders.request("simulations", "{key}")),
+    output:
+        folders.receipt("nec2", "{key}", "{batch}"),
+    log:
+        folders.log("nec2", "{key}-{batch}"),
+    resources:
+        mem_mb=growing(memory_mb),
+        runtime=growing(minutes),
+    message:
+        "Simulate the array {wildcards.key} in NEC-2, ports {wildcards.batch}"
+    shell:
+        stage("simulate", "{wildcards.key} {wildcards.batch}")
+
+
+rule viewer_model:
+    localrule: SMALL_IS_LOCAL
+    input:
+        design=lambda wildcards: flow.design_file(wildcards.design),
+        layout=lambda wildcards: flow.layout_file(wildcards.design),
+    output:
+        folders.model("{design}"),
+    log:
+        folders.log("viewer_model", "{design}"),
+    params:
+        fingerprint=lambda wildcards: flow.designs[wildcards.design].fingerprint,
+    resources:
+        mem_mb=growing(1000),
+        runtime=growing(10),
+    message:
+        "Write the openEMS model of {wildcards.design}"
+    shell:
+        stage("viewer_model", "{wildcards.design:q} {params.fingerprint}")
