@@ -1,0 +1,40 @@
+"""The best cyclic shift's figures of merit against the lattice's skew (the paper's Fig. 7)."""
+
+from dataclasses import asdict
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from isophoric.errors import InputError
+from isophoric.mathematics.arrays import FloatArray, by_column
+from isophoric.mathematics.bounds import closed_form_bounds
+from isophoric.mathematics.difference_set import DifferenceSet
+from isophoric.mathematics.direction import BROADSIDE, Direction
+from isophoric.mathematics.element import ISOTROPIC, Pattern
+from isophoric.mathematics.lattice import Lattice
+from isophoric.mathematics.metrics import FIGURE_NAMES
+from isophoric.synthesis.problem import Problem
+from isophoric.synthesis.search import search
+
+
+def figures_by_skew(
+    generator: DifferenceSet,
+    lattice: Lattice,
+    d2x: ArrayLike,
+    element: Pattern = ISOTROPIC,
+    steer: Direction = BROADSIDE,
+) -> dict[str, FloatArray]:
+    """Each of `FIGURE_NAMES` and each field of `Bounds` as [N], for the N values of `d2x`.
+
+    Each value, in wavelengths, replaces the x of the lattice's d2. The shift with the lowest
+    `sll_db` is found anew on each lattice.
+    """
+    skews = np.atleast_1d(np.asarray(d2x, float))
+    if skews.ndim != 1 or not skews.size:
+        raise InputError("d2x must be a list of one or more lengths, in wavelengths")
+    rows = []
+    for skewed in [Lattice(lattice.d1, (x, lattice.d2[1])) for x in skews]:
+        best = search(Problem(element, steer), (generator,), skewed).figures
+        bounds = closed_form_bounds(generator.shape, generator.count, skewed, element, steer)
+        rows.append({name: getattr(best, name) for name in FIGURE_NAMES} | asdict(bounds))
+    return by_column(rows)
