@@ -4,11 +4,12 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import fft
+from scipy.linalg import circulant
 
-from isophoric.mathematics.arrays import BoolArray, IntArray
+from isophoric.mathematics.arrays import BoolArray, FloatArray, IntArray
 
-_SITES_AT_ONCE = 2**18
+_SITES_AT_ONCE = 2**21
+_SITES_IN_CACHE = 2**13
 
 
 def endomorphism_count(shape: tuple[int, int]) -> int:
@@ -41,11 +42,12 @@ def distinct_images(masks: BoolArray, seed: int) -> Iterator[tuple[BoolArray, In
     order that `seed` fixes. No image is a cyclic shift of an earlier one, or of an earlier one
     turned by 180°, which has the same pattern.
     """
-    template = np.random.default_rng(0).integers(2**30, size=masks.shape[1:])
-    seen: set[tuple[int, int]] = set()
+    random = np.random.default_rng(0)
+    templates = [circulant(random.integers(2**18, size=n)).astype(float) for n in masks.shape[1:]]
+    seen: set[tuple[float, float]] = set()
     for images, origins in _images(masks, seed):
         fresh = []
-        for index, signature in enumerate(_signatures(images, template)):
+        for index, signature in enumerate(_signatures(images, templates)):
             if signature not in seen:
                 seen.add(signature)
                 fresh.append(index)
@@ -58,12 +60,17 @@ def _images(masks: BoolArray, seed: int) -> Iterator[tuple[BoolArray, IntArray]]
         yield masks[origins], origins
     shape = masks.shape[1], masks.shape[2]
     p, q = np.arange(shape[0]), np.arange(shape[1])
+    moduli = shape[0], shape[0], shape[1], shape[1]
     tiled = np.tile(masks, (1, 2, 2)).ravel()
     for numbers in _shuffled(len(masks) * endomorphism_count(shape), seed, masks[0].size):
         maps = endomorphisms(shape, numbers // len(masks))
-        invertible = is_invertible(shape, maps)
-        origins = numbers[invertible] % len(masks)
-        (a, b), (c, d) = maps[invertible].transpose(1, 2, 0)[..., None]
+        # A map and its negative give the same image but for a turn, so one of them will do.
+        flat = [
+            np.ravel_multi_index(m.reshape(-1, 4).T, moduli, mode="wrap") for m in (maps, -maps)
+        ]
+        wanted = is_invertible(shape, maps) & (flat[0] <= flat[1])
+        origins = numbers[wanted] % len(masks)
+        (a, b), (c, d) = maps[wanted].transpose(1, 2, 0)[..., None]
         # Reading from the tiled masks spares a division at every site.
         of_p = (origins[:, None] * 2 * shape[0] + a * p % shape[0]) * 2 * shape[1] + c * p % shape[
             1
@@ -78,21 +85,23 @@ def _shuffled(total: int, seed: int, sites: int) -> Iterator[IntArray]:
     offset, stride = int(random.integers(total)), 0
     while math.gcd(stride, total) != 1:
         stride = int(random.integers(total // 4, total))
-    block = max(2 * _SITES_AT_ONCE // sites, 1)
+    block = max(_SITES_AT_ONCE // sites, 1)
     for start in range(0, total, block):
         yield (
             (offset + start * stride) % total + stride * np.arange(min(block, total - start))
         ) % total
 
 
-def _signatures(images: BoolArray, template: IntArray) -> Iterator[tuple[int, int]]:
-    """The best and worst match with a random template, over all shifts and both turns."""
-    spectra, kernel = fft.rfft2(images.astype(float)), fft.rfft2(template.astype(float))
-    matches = np.hstack(
-        [
-            fft.irfft2(spectra * turned, template.shape).reshape(len(images), template.size)
-            for turned in (kernel, kernel.conj())
-        ]
-    )
-    best, worst = np.rint([matches.max(axis=1), matches.min(axis=1)]).astype(np.int64).tolist()
-    return zip(best, worst, strict=True)
+def _signatures(images: BoolArray, templates: list[FloatArray]) -> Iterator[tuple[float, float]]:
+    """The best and worst match with a random separable template, over all shifts and both turns.
+
+    The sums are whole numbers under 2^53, and so exact.
+    """
+    down, across = templates
+    at_once = max(_SITES_IN_CACHE // math.prod(images.shape[1:]), 1)
+    for start in range(0, len(images), at_once):
+        block = images[start : start + at_once]
+        both = np.stack([block, block[:, ::-1, ::-1]], axis=1).view(np.uint8).astype(float)
+        matches = down @ (both.reshape(-1, len(across)) @ across).reshape(both.shape)
+        matches = matches.reshape(len(block), -1)
+        yield from zip(matches.max(axis=1).tolist(), matches.min(axis=1).tolist(), strict=True)

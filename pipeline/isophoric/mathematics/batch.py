@@ -50,9 +50,14 @@ class Aperture:
         return (along_p[:, None] * along_q).reshape(self.shape[0] * self.shape[1], u.size)
 
 
+def as_single(masks: BoolArray) -> SingleArray:
+    """A contiguous copy. NumPy converts contiguous bytes several times faster than booleans."""
+    return np.ascontiguousarray(masks).view(np.uint8).astype(np.float32)
+
+
 def magnitudes(masks: BoolArray, phasors: NDArray[np.complex64]) -> SingleArray:
     """[B, N]: the array factors' magnitudes, of masks [B, P, Q] and `Aperture.phasors`."""
-    rows = masks.reshape(len(masks), -1).astype(np.float32)
+    rows = as_single(masks).reshape(len(masks), -1)
     return np.abs((rows @ phasors.view(np.float32)).view(np.complex64))
 
 

@@ -5,7 +5,7 @@ from numpy.polynomial import chebyshev
 from scipy import fft
 
 from isophoric.mathematics.arrays import BoolArray, FloatArray, decibels
-from isophoric.mathematics.batch import Aperture, SingleArray, magnitudes
+from isophoric.mathematics.batch import Aperture, SingleArray, as_single, magnitudes
 from isophoric.mathematics.pattern import AnalyticPattern, phase_powers
 from isophoric.mathematics.sphere import half_space_quadrature
 
@@ -44,7 +44,7 @@ class Directivity:
         self._weights = np.repeat(spectrum.ravel(), 2)
 
     def __call__(self, masks: BoolArray) -> FloatArray:
-        rows = fft.rfft(masks.astype(np.float32), self._padded[1])
+        rows = fft.rfft(as_single(masks), self._padded[1])
         parts = fft.fft(rows, self._padded[0], axis=1).reshape(len(masks), -1).view(np.float32)
         return decibels(4 * np.pi / (parts**2 @ self._weights))
 

@@ -8,16 +8,16 @@ walking uphill from it then ends on a lobe other than the main beam.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from isophoric.mathematics.arrays import BoolArray, FloatArray, IntArray, decibels
-from isophoric.mathematics.batch import Aperture, SingleArray, magnitudes, shift_matrix
+from isophoric.mathematics.batch import Aperture, SingleArray, magnitudes
 from isophoric.mathematics.main_region import MainRegion
-from isophoric.mathematics.pattern import phase_powers
+from isophoric.mathematics.pattern import array_factor, phase_powers
+from isophoric.mathematics.phase_grid import PhaseGrid, ShiftGrid, line_maxima
 
 NO_LEVEL_DB = float(decibels(0.0))
 
@@ -27,30 +27,11 @@ _CONTENDER = 10 ** (-0.5 / 20)  # the fine grid reads a peak at most 0.35 dB low
 _MOAT_MARGIN = 1.05  # for what the moat may rise between its points
 _ZOOMS = 4
 _LINE = np.linspace(-1, 1, 7)[:, None]
-_SQUARE = np.mgrid[-1:1:5j, -1:1:5j].reshape(2, -1).T
+_SQUARE = np.mgrid[-0.8:0.8:5j, -0.8:0.8:5j].reshape(2, -1).T
 _CURVE_BLOCK = 512
+_FEW_MASKS = 4  # fewer do not repay a table of phasors
 
 _Chart = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
-
-
-@dataclass(frozen=True, eq=False)
-class _Grid:
-    """Half of one period of (χ, ψ): a real mask's |array factor| is periodic and even.
-
-    `gain` is the greatest among the directions that fold onto a point and count, and
-    `phases` [..., 2] are those of that direction.
-    """
-
-    gain: SingleArray
-    phases: FloatArray
-    along_p: NDArray[np.complex64]
-    along_q: NDArray[np.complex64]
-
-    def amplitudes(self, masks: BoolArray) -> SingleArray:
-        rows = masks.reshape(-1, masks.shape[2]).astype(np.float32) @ self.along_q.view(np.float32)
-        values = np.abs(self.along_p @ rows.view(np.complex64).reshape(*masks.shape[:2], -1))
-        values *= self.gain
-        return values.reshape(len(masks), -1)
 
 
 class SidelobeBounds:
@@ -60,7 +41,6 @@ class SidelobeBounds:
         self._aperture = aperture
         self._peak = figure == "peak_sll_db"
         self._region = MainRegion(aperture.shape, aperture.count)
-        self._grids: dict[int, _Grid] = {}
 
     def by_shift(self, masks: BoolArray) -> FloatArray:
         """[B, σx, σy], for every shift of the difference sets [B, P, Q]; the cheapest bound.
@@ -68,44 +48,50 @@ class SidelobeBounds:
         On a line ψ = 2πn/Q a shift along q only turns the phase, so one value bounds a whole
         row of shifts; likewise with χ for a column.
         """
-        gain = self._grid(2).gain
+        gain = self._half_samples.gain.astype(np.float32)
         size_p, size_q = self._aperture.shape
         mirrored = np.roll(gain[::-1], 1, axis=0)[:, size_q - 1 : 0 : -1]
         period = np.hstack([gain, mirrored])
-        rows = _line_maxima(masks, period[1::2, : size_q + 1 : 2])
-        columns = _line_maxima(masks.swapaxes(1, 2), period.T[1::2, : size_p + 1 : 2])
-        moat = self._highest_moat if self._peak else 0.0
-        rows_db, columns_db = (_db_above(lines, moat) for lines in (rows, columns))
+        rows = line_maxima(masks, period[1::2, : size_q + 1 : 2])
+        columns = line_maxima(masks.swapaxes(1, 2), period.T[1::2, : size_p + 1 : 2])
+        rows_db, columns_db = (_db_above(lines, self._highest_moat) for lines in (rows, columns))
         return np.maximum(rows_db[:, :, None], columns_db[:, None, :])
 
-    def on_grid(self, masks: BoolArray, points_per_lobe: int) -> FloatArray:
-        """[B], from a grid with that many points a sample spacing."""
-        return self._db(masks, self._grid(points_per_lobe).amplitudes(masks).max(axis=1))
+    def midway(self, mask: BoolArray, sigma_x: IntArray, sigma_y: IntArray) -> FloatArray:
+        """[X, Y], for every pair of those shifts of one difference set; the next cheapest bound."""
+        return _db_above(self._shift_grid.highest(mask, sigma_x, sigma_y), self._highest_moat)
+
+    def coarse(self) -> list[Callable[[BoolArray], FloatArray]]:
+        """Bounds [B] of any masks [B, P, Q], from ever denser grids."""
+        grids = [self._half_samples]
+        if not self._peak:
+            halves = [self._between_samples(first) for first in (3, 1)]
+            grids = [PhaseGrid(self._aperture.shape, *half) for half in halves if half[1].size]
+        return [partial(self._on_grid, grid) for grid in (*grids, self._fold(4)[0])]
 
     def tight(self, masks: BoolArray) -> FloatArray:
         """[B], from zooming in on the best of a fine grid, of the rim and of M's edge."""
-        grid = self._grid(_FINE_POINTS_PER_LOBE)
-        best = np.zeros(len(masks))
-        step = 2 * np.pi / (_FINE_POINTS_PER_LOBE * np.array(self._aperture.shape))
-        owners, points, heights = [], [], []
-        for index in range(len(masks)):
-            values = grid.amplitudes(masks[index : index + 1])[0]
-            best[index] = values.max()
-            points.append(np.flatnonzero(values > best[index] * _CONTENDER))
-            owners.append(np.full(points[-1].size, index))
-            heights.append(values[points[-1]])
+        grid, phases = self._fine
+        peaks = [grid.peaks(mask, _CONTENDER) for mask in masks]
+        best = np.array([height.max(initial=0) for _, height in peaks], float)
         on_curves = [self._along(masks, chart, at) for chart, at, _ in self._curves]
         for values in on_curves:
             best = np.maximum(best, values.max(axis=1, initial=0))
-        owner, point, height = map(np.concatenate, (owners, points, heights))
+
+        owner = np.repeat(np.arange(len(masks)), [point.size for point, _ in peaks])
+        point, height = (np.concatenate(column) for column in zip(*peaks, strict=True))
         keep = height > best[owner] * _CONTENDER
-        seeds = grid.phases.reshape(-1, 2)[point[keep]]
-        self._zoom(masks, best, owner[keep], seeds, self._interior, _SQUARE * step * 0.7)
+        step = 2 * np.pi / (_FINE_POINTS_PER_LOBE * np.array(self._aperture.shape))
+        seeds = phases.reshape(-1, 2)[point[keep]]
+        self._zoom(masks, best, owner[keep], seeds, self._interior, _SQUARE * step)
+
         for (chart, at, spacing), values in zip(self._curves, on_curves, strict=True):
             # A curve may be cut off on a steep slope, so its ends contend from further down.
             cut = (np.diff(at, prepend=-np.inf) + np.diff(at, append=np.inf)) > 2.5 * spacing
             owner, point = np.nonzero(values > best[:, None] * np.where(cut, 0.7, _CONTENDER))
-            self._zoom(masks, best, owner, at[point, None], chart, _LINE * spacing * 0.9)
+            beside = values[owner[:, None], (point[:, None] + (-1, 1)) % max(at.size, 1)]
+            keep = cut[point] | (values[owner, point] >= beside.max(axis=1))
+            self._zoom(masks, best, owner[keep], at[point[keep], None], chart, _LINE * spacing)
         return self._db(masks, best)
 
     def _gain(self, u: FloatArray, v: FloatArray) -> FloatArray:
@@ -118,12 +104,39 @@ class SidelobeBounds:
             inside = self._region.contains(chi, psi)
         return self._aperture.gain(u, v) * (~inside & (u**2 + v**2 <= 1 + 1e-12))
 
-    def _grid(self, points_per_lobe: int) -> _Grid:
-        if points_per_lobe not in self._grids:
-            self._grids[points_per_lobe] = self._fold(points_per_lobe)
-        return self._grids[points_per_lobe]
+    def _on_grid(self, grid: PhaseGrid, masks: BoolArray) -> FloatArray:
+        return self._db(masks, grid.highest(masks))
 
-    def _fold(self, points_per_lobe: int) -> _Grid:
+    @cached_property
+    def _half_samples(self) -> PhaseGrid:
+        return self._fold(2)[0]
+
+    def _between_samples(self, first: int) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """χ, ψ and gain of every other line of the points midway between four samples.
+
+        A difference set's pattern is fixed at the samples, and varies most at those points.
+        """
+        chi, psi = self._axes(2)
+        return chi[1::2], psi[first::4], self._half_samples.gain[1::2, first::4]
+
+    @cached_property
+    def _shift_grid(self) -> ShiftGrid:
+        return ShiftGrid(self._aperture.shape, *self._between_samples(1))
+
+    @cached_property
+    def _fine(self) -> tuple[PhaseGrid, FloatArray]:
+        return self._fold(_FINE_POINTS_PER_LOBE)
+
+    def _axes(self, points_per_lobe: int) -> tuple[FloatArray, FloatArray]:
+        """χ and ψ over half a period: a real mask's |array factor| is periodic and even."""
+        rows, columns = (points_per_lobe * size for size in self._aperture.shape)
+        return 2 * np.pi * np.arange(rows) / rows, np.linspace(0, np.pi, columns // 2 + 1)
+
+    def _fold(self, points_per_lobe: int) -> tuple[PhaseGrid, FloatArray]:
+        """A grid on `_axes`, and the (χ, ψ) [M, N, 2] that each point stands for.
+
+        Of the directions that fold onto one point, that is the one with the greatest gain.
+        """
         aperture = self._aperture
         rows, columns = (points_per_lobe * size for size in aperture.shape)
         index, uv = aperture.lattice.visible_samples((rows, columns), aperture.steer)
@@ -135,16 +148,7 @@ class SidelobeBounds:
         kept = kept[gains[kept] == gain[m[kept], n[kept]]]
         phases = np.zeros((*gain.shape, 2))
         phases[m[kept], n[kept]] = 2 * np.pi * index[kept % max(len(uv), 1)] / (rows, columns)
-        chi, psi = (
-            2 * np.pi * np.arange(rows) / rows,
-            2 * np.pi * np.arange(gain.shape[1]) / columns,
-        )
-        return _Grid(
-            gain.astype(np.float32),
-            phases,
-            np.ascontiguousarray(phase_powers(chi, aperture.shape[0]).T, np.complex64),
-            phase_powers(psi, aperture.shape[1]).astype(np.complex64),
-        )
+        return PhaseGrid(aperture.shape, *self._axes(points_per_lobe), gain), phases
 
     def _interior(self, phases: FloatArray) -> tuple[FloatArray, FloatArray]:
         u, v = self._aperture.directions(phases[..., 0], phases[..., 1])
@@ -170,12 +174,18 @@ class SidelobeBounds:
         return [(chart, at[self._gain(*chart(at[:, None])) > 0], at[1]) for chart, at in curves]
 
     def _along(self, masks: BoolArray, chart: _Chart, at: FloatArray) -> SingleArray:
+        """[B, N] amplitudes on a curve."""
         u, v = chart(at[:, None])
+        gain = self._gain(u, v).astype(np.float32)
+        if len(masks) < _FEW_MASKS:
+            return (
+                np.abs([array_factor(mask, *self._aperture.phases(u, v)) for mask in masks]) * gain
+            )
         values = np.empty((len(masks), at.size), np.float32)
         for start in range(0, at.size, _CURVE_BLOCK):
             block = slice(start, start + _CURVE_BLOCK)
             values[:, block] = magnitudes(masks, self._aperture.phasors(u[block], v[block]))
-        return values * self._gain(u, v).astype(np.float32)
+        return values * gain
 
     def _zoom(
         self,
@@ -226,6 +236,8 @@ class SidelobeBounds:
     @cached_property
     def _highest_moat(self) -> float:
         """The moat of any difference set: it interpolates samples that all have one magnitude."""
+        if not self._peak:
+            return 0.0
         size, sites = max(self._aperture.shape), np.prod(self._aperture.shape)
         lebesgue = np.mean(1 / np.sin((np.arange(size) + 0.5) * np.pi / size))
         count = self._aperture.count
@@ -243,17 +255,3 @@ def _db_above(amplitude: FloatArray | SingleArray, moat: FloatArray | float) -> 
     # A moat above the beam may leave the main lobe outside the box.
     counts = (amplitude > moat) & (moat < 1)
     return decibels(np.where(counts, amplitude, 0).astype(float) ** 2)
-
-
-def _line_maxima(masks: BoolArray, gain: SingleArray) -> SingleArray:
-    """[B, σx]: the highest amplitude at χ = 2π(m + ½)/P, ψ = 2πn/Q, given `gain` [m, n]."""
-    batch, size_p, size_q = masks.shape
-    along_q = phase_powers(2 * np.pi * np.arange(gain.shape[1]) / size_q, size_q)
-    lines = along_q.T.astype(np.complex64) @ masks.transpose(1, 2, 0).astype(np.complex64, "C")
-    highest = np.zeros((size_p, gain.shape[1] * batch), np.float32)
-    for m in np.flatnonzero(gain.any(axis=1)):
-        shifts = shift_matrix(2 * np.pi * (m + 0.5) / size_p, size_p).astype(np.complex64)
-        values = np.abs(shifts @ lines.reshape(size_p, -1))
-        values *= np.repeat(gain[m], batch)
-        np.maximum(highest, values, out=highest)
-    return highest.reshape(size_p, -1, batch).max(axis=1).T

@@ -4,7 +4,6 @@ import bisect
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -20,7 +19,8 @@ SIDELOBE_FIGURES = ("sll_db", "peak_sll_db")
 # Single precision and interpolation must not make a bound pessimistic.
 _ROUNDING_DB = 1e-4
 _BEAMWIDTH_ROUNDING = 2e-4
-_SITES_AT_ONCE = 2**17
+_SITES_AT_ONCE = 2**19
+_CROWD = 64
 
 Score = Callable[[BoolArray], Mapping[str, float]]
 
@@ -93,31 +93,36 @@ class Screen:
             values[level.quantity] = decibels(power).ravel()[:limit] - 1e-10
         numbers = np.arange(images.size)[:limit]
         self.screened += numbers.size
+        if "sll_db" in values and numbers.size == images.size:
+            self._thin_crowds(images, values)
         # While the best layout misses a requirement, that one rules out the most.
         binding = missed(self.best[-1].values, self._require) if self.best else ()
         stages = sorted(self._stages, key=lambda stage: stage.quantity not in binding)
         self._descend(Shifts(images), origins, numbers, values, stages)
+
+    def _thin_crowds(self, images: BoolArray, values: dict[str, FloatArray]) -> None:
+        """Tighten the bounds on sll_db of the images with many shifts left, which share work."""
+        left = (rank(values, self._require, self._objective) < self._cutoff).reshape(images.shape)
+        levels = values["sll_db"].reshape(images.shape)
+        for index in np.flatnonzero(left.sum(axis=(1, 2)) >= _CROWD):
+            sigma_x, sigma_y = (np.flatnonzero(left[index].any(axis=axis)) for axis in (1, 0))
+            bound = self._sidelobes["sll_db"].midway(images[index], sigma_x, sigma_y)
+            block = index, sigma_x[:, None], sigma_y
+            levels[block] = np.maximum(levels[block], bound - _ROUNDING_DB)
 
     def _plan(self) -> list[_Stage]:
         """The stages, cheapest first."""
         aperture, limits = self._aperture, self._require.limits
         chunk = max(_SITES_AT_ONCE // math.prod(aperture.shape), 32)
 
-        def grids(density: int) -> list[_Stage]:
-            return [
-                _Stage(
-                    figure,
-                    partial(bounds.on_grid, points_per_lobe=density),
-                    -_ROUNDING_DB,
-                    2 * chunk // density,
-                )
-                for figure, bounds in self._sidelobes.items()
-            ]
-
-        stages = grids(2)
+        stages, dense = [], []
+        for figure, bounds in self._sidelobes.items():
+            *sparse, densest = (_Stage(figure, b, -_ROUNDING_DB, chunk) for b in bounds.coarse())
+            stages += sparse
+            dense.append(densest)
         if "directivity_db" in limits:
             stages.append(_Stage("directivity_db", Directivity(aperture), _ROUNDING_DB, chunk))
-        stages += grids(4)
+        stages += dense
         if "beamwidth_deg" in limits:
             slack = -_BEAMWIDTH_ROUNDING * limits["beamwidth_deg"]
             stages += [
@@ -125,7 +130,7 @@ class Screen:
                 _Stage("beamwidth_deg", Beamwidth(aperture), slack, 32),
             ]
         return stages + [
-            _Stage(figure, bounds.tight, -_ROUNDING_DB, 32)
+            _Stage(figure, bounds.tight, -_ROUNDING_DB, 16)
             for figure, bounds in self._sidelobes.items()
         ]
 
