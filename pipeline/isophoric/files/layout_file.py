@@ -4,7 +4,9 @@ import csv
 import re
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import dropwhile
 from pathlib import Path
+from string import ascii_lowercase
 
 from isophoric.errors import InputError
 from isophoric.files.quantities import PLAIN_TYPOGRAPHY
@@ -19,7 +21,7 @@ LIMIT_SITES = 512 * 512
 _COMMENT = re.compile(r"(#(?![A-Z/]+[!?0]|N/A|#)|%|//).*")
 _SIZE = re.compile(r"\d+ ?[x×] ?\d+", re.I)
 _SPACED_DECIMAL_COMMAS = re.compile(r"\s*\d+,0+(\s+\d+,0+)+\s*")
-_COORDINATE_NAMES = ({"x", "y"}, {"p", "q"}, {"i", "j"}, {"row", "col"}, {"row", "column"})
+_COORDINATES = ({"x", "y"}, {"p", "q"}, {"i", "j"}, {"row", "col"}, {"row", "column"})
 _FORM = "a layout is P rows of Q zeros and ones"
 
 
@@ -37,16 +39,17 @@ def read_mask(path: Path) -> BoolArray:
         raise refusal(path, rows[0].line if rows else None, f"no row of digits was found; {_FORM}")
     first, last = data[0], data[-1]
     # A mistyped first or last row must not pass for a title or a footnote.
-    width = max(len(rows[first].cells), len(rows[last].cells))
-    while first > 0 and _is_damaged_data(rows[first - 1], width):
+    while first > 0 and _is_damaged_data(rows[first - 1], rows[first]):
         first -= 1
-    while last + 1 < len(rows) and _is_damaged_data(rows[last + 1], width):
+    while last + 1 < len(rows) and _is_damaged_data(rows[last + 1], rows[last]):
         last += 1
     if first < last and _numbers_the_columns(rows[first], rows[first + 1]):
         first += 1
     header, body = rows[first - 1] if first else None, rows[first : last + 1]
     margin = _margin(path, header, body)
     table = _bits(path, [_Row(row.line, row.cells[margin:]) for row in body], margin)
+    if header:
+        _check_header(path, header, len(table[0]), has_row_labels=any(body[0].cells[:margin]))
     try:
         return as_mask(table)
     except InputError as error:
@@ -104,21 +107,22 @@ def _number(cell: str) -> float | None:
 
 
 def _is_data(row: _Row) -> bool:
-    """Whether the row is mostly numbers, or mostly zeros and ones run together."""
+    """Whether the row is mostly numbers, or one run that is mostly zeros and ones."""
     cells = [cell for cell in row.cells if cell]
     if _SIZE.fullmatch(" ".join(cells)):
         return False
-    if 2 * sum(_number(cell) is not None for cell in cells) > len(cells):
+    if len(cells) == 1 and 2 * (cells[0].count("0") + cells[0].count("1")) > len(cells[0]):
         return True
-    return (
-        2 * len(re.findall("[01]", cells[-1])) > len(cells[-1])
-        and not any(_number(cell) is None for cell in cells[1:-1])
-        and (len(cells) == 1 or len(cells[-1]) > 3)
-    )
+    return 2 * sum(_number(cell) is not None for cell in cells) > len(cells)
 
 
-def _is_damaged_data(row: _Row, width: int) -> bool:
-    return len(row.cells) == width and any(_number(cell) in (0, 1) for cell in row.cells)
+def _is_damaged_data(row: _Row, neighbour: _Row) -> bool:
+    """Whether the row has the shape of the data next to it, and at least one of its digits."""
+    if len(row.cells) != len(neighbour.cells):
+        return False
+    if len(row.cells) == 1 and len(row.cells[0]) == len(neighbour.cells[0]):
+        return bool({"0", "1"} & set(row.cells[0]))
+    return any(_number(cell) in (0, 1) for cell in row.cells)
 
 
 def _counts_up(cells: list[str]) -> bool:
@@ -126,16 +130,23 @@ def _counts_up(cells: list[str]) -> bool:
     return any(numbers == list(range(start, start + len(cells))) for start in (0, 1))
 
 
+def _is_sequence(labels: list[str]) -> bool:
+    """Whether these are labels in order, such as 0, 1, 2 or A, B, C or row 1, row 2, row 3."""
+    if len(labels) < 2 or not all(labels):
+        return False
+    if _counts_up(labels) or "".join(labels).lower() == ascii_lowercase[: len(labels)]:
+        return True
+    stems = {re.sub(r"\d", "", label) for label in labels}
+    return len(stems) == 1 and _counts_up([re.sub(r"\D", "", label) for label in labels])
+
+
 def _numbers_the_columns(row: _Row, below: _Row) -> bool:
     """Whether the row is 0, 1, 2... or 1, 2, 3..., perhaps after a corner cell."""
-    cells = [cell for cell in row.cells if cell]
-    has_corner = len(cells) != sum(map(bool, below.cells)) or _number(cells[0]) is None
-    labels = cells[1:] if _number(cells[0]) is None else cells
+    labels = list(dropwhile(lambda cell: _number(cell) is None, row.cells))
     if len(labels) < 2 or not _counts_up(labels):
         return False
-    if sum(map(bool, below.cells)) - len(labels) not in (0, 1):
-        return False
-    return _number(labels[-1]) != 1 or (has_corner and _number(row.cells[0]) is None)
+    # A bare 0, 1 is a row of sites.
+    return _number(labels[-1]) != 1 or len(labels) < sum(map(bool, below.cells))
 
 
 def _margin(path: Path, header: _Row | None, body: list[_Row]) -> int:
@@ -144,23 +155,19 @@ def _margin(path: Path, header: _Row | None, body: list[_Row]) -> int:
     labels = [row.cells[blank] for row in body]
     width = len(body[0].cells) - blank
     names = header.cells[blank:] if header else []
-    if header and any(pair <= {name.lower() for name in names[:3]} for pair in _COORDINATE_NAMES):
+    if header and len(names) == width and {name.lower() for name in names[:2]} in _COORDINATES:
         raise refusal(path, header.line, f"these columns are coordinates, but {_FORM}")
-    if width == 1:
-        return blank
-    if all(_number(label) not in (0, 1) for label in labels) and _name_the_rows(labels):
-        return blank + 1
-    if not _counts_up(labels):
+    if width == 1 or not (_counts_up(labels) or _is_sequence(labels)):
         return blank
     if _number(labels[-1]) not in (0, 1):
         return blank + 1
     # One or two rows: the labels 0 and 1 look like sites, and only a header can tell.
-    if not header or len(names) not in (width, width - 1) or len(names) < 2:
+    if _is_sequence(names):
+        return blank + (len(names) == width - 1)
+    if not header or len(names) != width:
         return blank
-    if len(names) < width or not names[0] or _counts_up(names[1:]) > _counts_up(names):
+    if not names[0] or _is_sequence(names[1:]):
         return blank + 1
-    if len({re.sub(r"\d", "", name) for name in names}) == 1:
-        return blank
     raise refusal(
         path,
         header.line,
@@ -168,14 +175,19 @@ def _margin(path: Path, header: _Row | None, body: list[_Row]) -> int:
     )
 
 
-def _name_the_rows(labels: list[str]) -> bool:
-    """Whether these are names in sequence, such as A, B, C or row 1, row 2, row 3."""
-    if len(labels) < 2:
-        return False
-    if "".join(labels).lower() == "abcdefghijklmnopqrstuvwxyz"[: len(labels)]:
-        return True
-    stems = {re.sub(r"\d", "", label) for label in labels}
-    return len(stems) == 1 and _counts_up([re.sub(r"\D", "", label) for label in labels])
+def _check_header(path: Path, header: _Row, width: int, has_row_labels: bool) -> None:
+    """Labels in sequence say how many columns there are; a title says nothing."""
+    names = [name for name in header.cells if name]
+    labels = names if _is_sequence(names) else names[1:]
+    if has_row_labels and len(labels) == len(names) == width + 1:
+        labels = labels[1:]
+    if _is_sequence(labels) and len(labels) != width:
+        raise refusal(
+            path,
+            header.line,
+            f"this line labels {len(labels)} columns, but the rows have {width}; "
+            "write 0 for each empty site, or mend the header",
+        )
 
 
 def _bits(path: Path, body: list[_Row], margin: int) -> list[list[int]]:

@@ -8,7 +8,11 @@ from isophoric.files.text import quoted
 
 DASHES = "\u2212\u2010\u2011\u2012\u2013\u2014"
 SPACES = "\u00a0\u2002\u2003\u2007\u2009\u202f\u3000"
-PLAIN_TYPOGRAPHY = str.maketrans(dict.fromkeys(DASHES, "-") | dict.fromkeys(SPACES, " "))
+PLAIN_TYPOGRAPHY = str.maketrans(
+    dict.fromkeys(DASHES, "-")
+    | dict.fromkeys(SPACES, " ")
+    | dict(zip("０１２３４５６７８９．－＋", "0123456789.-+", strict=True))
+)
 
 FREQUENCY_EXPONENTS = {"hz": 0, "khz": 3, "mhz": 6, "ghz": 9, "thz": 12}
 # Below this, a number without a unit is far more likely to be in GHz or MHz than in Hz.

@@ -28,10 +28,10 @@ def read_sets(path: Path) -> tuple[DifferenceSet, ...]:
     ):
         return (_proved(path, None, read_mask(path), "user"),)
     file = read_yaml(path)
+    if not file.data:
+        raise refusal(path, None, f"the file holds no set; {_FORM}")
     if not isinstance(file.data, list):
         return (_read_set(file, (), file.data),)
-    if not file.data:
-        raise refusal(path, None, f"the list of sets is empty; {_FORM}")
     return tuple(_read_set(file, (index,), entry) for index, entry in enumerate(file.data))
 
 
@@ -100,7 +100,8 @@ def _whole_number(file: YamlFile, keys: _Keys, name: str, value: Any) -> int:
     except InputError:
         number = None
     if number is None or number != int(number):
-        raise _refusal(file, keys, f"{name} is {quoted(str(value))}; write a whole number")
+        typed = "empty" if value is None else quoted(str(value))
+        raise _refusal(file, keys, f"{name} is {typed}; write a whole number")
     return int(number)
 
 

@@ -7,6 +7,8 @@ from pathlib import Path
 from isophoric.errors import InputError
 
 MEGABYTE = 1_000_000
+# Stands for letters of an unknown code page: harmless in a comment, and not in a name.
+UNREADABLE = "\ufffd"
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -108,5 +110,20 @@ def _decode(path: Path, raw: bytes) -> str:
         if encoding != "utf-8":
             message = "the file is binary or cut short; save it again as plain UTF-8 text"
             raise refusal(path, None, message) from None
-    # Digits and keys are the same in every Windows code page; only accents could differ.
-    return raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
+    # Digits and keys are the same in every Windows code page; only letters could differ.
+    raw = raw.removeprefix(codecs.BOM_UTF8)
+    text = raw.decode("cp1252", errors="replace")
+    return re.sub(
+        r"[^\x00-\x7f]{2,}",
+        lambda run: _doubtful_run(raw[run.start() : run.end()], run[0]),
+        text,
+        count=_SNIFFED,
+    )
+
+
+def _doubtful_run(raw: bytes, western: str) -> str:
+    """UTF-8 pasted into the file is decoded, and words of another script are marked UNREADABLE."""
+    try:
+        return raw.decode("utf-8")
+    except UnicodeDecodeError:
+        return UNREADABLE if sum(byte > 0xA0 for byte in raw) > 2 else western

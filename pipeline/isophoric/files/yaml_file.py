@@ -16,7 +16,7 @@ import yaml
 
 from isophoric.errors import InputError
 from isophoric.files.quantities import DASHES, PLAIN_TYPOGRAPHY, SPACES
-from isophoric.files.text import MEGABYTE, quoted, read_text, refusal
+from isophoric.files.text import MEGABYTE, UNREADABLE, quoted, read_text, refusal
 
 LIMIT_BYTES = MEGABYTE
 LIMIT_DEPTH = 32
@@ -81,7 +81,11 @@ def read_yaml(path: Path) -> YamlFile:
     """The one document of a YAML or JSON file; an empty file's data is None."""
     text = _ODD_SPACES.sub(_as_separator, read_text(path, LIMIT_BYTES))
     text = re.sub(rf"(?m)^([ \t]*)[{DASHES}•](?=\s)", r"\1-", text)
-    tab = re.search(r"(?m)^ *\t[ \t]*[^\s#]", text)
+    # The fence of a block copied from Markdown, and the comments that editors allow in JSON.
+    text = re.sub(r"(?m)^```\w* *$", "", text)
+    if path.suffix.lower() == ".json":
+        text = re.sub(r"(?m)^[ \t]*//.*", "", text)
+    tab = re.search(r"(?m)^ *+\t[ \t]*+[^\s#]", text)
     # Tabs indent without doubt where every usual width that parses gives the same data.
     readings, errors = [], []
     for width in _TAB_WIDTHS if tab else _TAB_WIDTHS[:1]:
@@ -214,6 +218,9 @@ class _Builder:
     def _scalar(self, event: Any, line: int) -> _Node:
         text = event.value
         size = 1 + len(text) // 100  # so that aliases cannot multiply a long text
+        if UNREADABLE in text:
+            message = f"{quoted(text)} has letters of an unknown code page; save the file as UTF-8"
+            raise refusal(self.path, line, message)
         if event.style or (event.tag or "").endswith(":str"):
             return _Node(text, line, size)
         if text and text[0] in _CURLY_QUOTES:
@@ -242,12 +249,12 @@ class _Builder:
         doubtful = next((pair for pair in pairs if _may_be_one_number(*pair)), None)
         if doubtful is None:
             return items
-        # Nobody writes decimal commas in [0,15,30] or [[0,1],[2,3]]: they could not read it back.
+        # JSON has no decimal commas, and nobody means any in a table such as [[0,1],[2,3]].
         compact = all(
             right.start == left.end + 1 and isinstance(right.content, int | float)
             for left, right in pairs
         )
-        if compact and (len(items) > 2 or is_row or self.path.suffix.lower() == ".json"):
+        if compact and (is_row or self.path.suffix.lower() == ".json"):
             return items
         whole, fraction = (str(node.unquoted) for node in doubtful)
         raise refusal(

@@ -87,26 +87,14 @@ def _listed(held: list[float], around: float, most: int = 12) -> str:
 
 
 def _joined(path: Path, parts: list[PowerSamples]) -> TabulatedElement:
-    """Several requests at one frequency: pieces of one grid, or one whole pattern and some cuts."""
-    fields = (
-        np.concatenate(values) for values in zip(*(vars(p).values() for p in parts), strict=True)
-    )
+    """Several requests at one frequency must be pieces of one grid, apart from cuts beside it."""
+    with suppress(InputError):
+        return element_of(path, PowerSamples.joined(parts))
+    areas = [part for part in parts if np.ptp(part.theta_deg) and np.ptp(part.phi_deg)]
     try:
-        return element_of(path, PowerSamples(*fields))
+        return element_of(path, PowerSamples.joined(areas or parts))
     except InputError as error:
-        fault_of_all = error
-    whole = {}
-    for part in parts:
-        with suppress(InputError):
-            whole[int(part.line[0])] = element_of(path, part)
-    if not whole:
-        raise fault_of_all
-    if len(whole) > 1:
-        first, second, *_ = whole
-        raise refusal(
-            path,
-            second,
-            f"this pattern differs from that on line {first}, at the same frequency; "
-            "export one port, configuration or request",
-        )
-    return whole.popitem()[1]
+        raise InputError(
+            f"{error} (the file has {len(parts)} patterns at this frequency; "
+            "export one port, configuration or request)"
+        ) from None

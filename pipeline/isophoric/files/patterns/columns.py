@@ -18,26 +18,27 @@ _VOLTS = {"kv": 1e3, "v": 1.0, "mv": 1e-3, "uv": 1e-6, "nv": 1e-9, "pv": 1e-12, 
 _ANGLE_UNIT = r"(?:in)?(?P<unit>deg(?:rees?|s)?|rad(?:ians?|s)?)?"
 _DECIBELS = r"db(?:ic?|d|m|w|wm2|[mu]?vm?)?"
 _GAIN = r"(?:gain|reali[sz]edgain|grlz|directivity|dir)"
-_GAIN_UNIT = rf"(?:in)?(?P<unit>{_DECIBELS}|lin(?:ear)?)?"
+_POWER_UNIT = rf"(?:in)?(?P<unit>{_DECIBELS}|lin(?:ear)?|m?w|wm2)?"
 _FIELD_UNIT = rf"(?:(?P<volts>[kmunpf]?v)(?:per)?m?|(?P<unit>{_DECIBELS}))?"
-_MAGNITUDE = r"(?:abs|mag|(?P<db>db)(?:10|20)?)"
-_SIZE = f"{_MAGNITUDE}?"
+# HFSS's dB10 of a field and dB20 of a gain are not decibels of power, and match nothing.
+_OF_POWER = r"(?:abs|mag|(?P<db>db)(?:10)?)"
+_OF_FIELD = r"(?:abs|mag|(?P<db>db)(?:20)?)"
 
 # Roles by the name in lower case, with only its letters and digits.
 _ROLES = {
     "theta": rf"theta{_ANGLE_UNIT}",
     "phi": rf"phi{_ANGLE_UNIT}",
     "frequency": r"f(?:req(?:uency)?)?(?:in)?(?P<unit>[kmgt]?hz)?",
-    "gain": rf"{_SIZE}(?:total)?{_GAIN}(?:total)?{_GAIN_UNIT}",
-    "power": rf"{_SIZE}(?:power|p)(?:total)?(?P<unit>{_DECIBELS}|lin(?:ear)?|w|wm2)?",
-    "field": rf"{_SIZE}(?:r?e|v)(?:total|norm)?(?:abs|mag)?{_FIELD_UNIT}",
+    "gain": rf"{_OF_POWER}?(?:total)?{_GAIN}(?:total)?{_POWER_UNIT}",
+    "power": rf"{_OF_POWER}?(?:power|(?<=abs)p)(?:total)?{_POWER_UNIT}",
+    "field": rf"{_OF_FIELD}?(?:e|retotal|(?<=abs)v)(?:total|norm)?(?:abs|mag)?{_FIELD_UNIT}",
 }
 for _axis in ("theta", "phi"):
     _ROLES |= {
         f"re {_axis}": rf"(?:re(?:al)?r?e{_axis}|r?e{_axis}re(?:al)?){_FIELD_UNIT}",
         f"im {_axis}": rf"(?:im(?:ag)?r?e{_axis}|r?e{_axis}im(?:ag)?){_FIELD_UNIT}",
-        f"gain {_axis}": rf"{_SIZE}{_GAIN}{_axis}{_GAIN_UNIT}",
-        f"field {_axis}": rf"(?:{_MAGNITUDE}r?e{_axis}|r?e{_axis}(?:abs|mag|(?=db))){_FIELD_UNIT}",
+        f"gain {_axis}": rf"{_OF_POWER}?{_GAIN}{_axis}{_POWER_UNIT}",
+        f"field {_axis}": rf"(?:{_OF_FIELD}r?e{_axis}|r?e{_axis}(?:abs|mag|(?=db))){_FIELD_UNIT}",
     }
 # Each of these sets of columns adds up to the power of both polarizations; the first found is used.
 _SOURCES = (
@@ -104,7 +105,7 @@ def table_patterns(
         raise too_many_patterns(body.path)
     unit = frequency.unit if frequency.unit.endswith("hz") else ""
     return [
-        StoredPattern(body.frequency_hz(f"{value}{unit}", lines[row]), partial(where, value))
+        StoredPattern(body.frequency_hz(f"{value} {unit}", lines[row]), partial(where, value))
         for value, row in zip(stated.tolist(), first_rows, strict=True)
     ]
 
@@ -132,17 +133,18 @@ def _needed_columns(path: Path, line: int, names: list[str]) -> list[_Column]:
 def _power(path: Path, line: int, column: _Column, values: FloatArray) -> FloatArray:
     kind = column.role.split()[0]
     is_negative = bool((values < 0).any())
-    if kind == "gain" and not column.unit and not is_negative:
+    is_power = kind in ("gain", "power")
+    if is_power and not column.unit and not is_negative:
         raise refusal(
             path,
             line,
             f"the column {quoted(column.name)} has no unit, and its values could be decibels or "
-            "ratios; name it gain_db or gain_linear",
+            f"ratios; name it {kind}_db or {kind}_linear",
         )
     with np.errstate(over="ignore"):
-        if column.unit.startswith("db") or (kind == "gain" and not column.unit):
+        if column.unit.startswith("db") or (is_power and not column.unit):
             return 10 ** (values / 10)
         if is_negative and kind not in ("re", "im"):
             message = f"the column {quoted(column.name)} has negative values, which only decibels"
-            raise refusal(path, line, f"{message} can have; if they are, add _db to its name")
-        return values if kind in ("gain", "power") else (values * column.volts) ** 2
+            raise refusal(path, line, f"{message} can have; if they are, give dB as its unit")
+        return values if is_power else (values * column.volts) ** 2

@@ -10,6 +10,7 @@ from isophoric.files.patterns.passage import Passage, check_row_count, is_commen
 from isophoric.files.patterns.samples import LIMIT_PATTERNS, PowerSamples, StoredPattern
 from isophoric.files.text import quoted, refusal
 
+_SIGNATURE = re.compile(r"\s*//\s*(cst farfield source|data type)", re.I)
 _COUNTS = r"[ \t]*(\d{1,9})[ \t,;]+(\d{1,9})[ \t,;]*(?=//|\n)"
 # Version, data type, number of frequencies, position, z axis and x axis come first. Then each
 # frequency has three powers and its value in hertz.
@@ -18,7 +19,7 @@ _LINES_A_FREQUENCY = 4
 
 
 def recognizes(file: Passage) -> bool:
-    return any(re.match(r"\s*//\s*cst farfield source", line, re.I) for _, line in file.opening(20))
+    return any(_SIGNATURE.match(line) for _, line in file.opening(20))
 
 
 def patterns(file: Passage) -> list[StoredPattern]:

@@ -1,6 +1,7 @@
 """A table of theta, phi and gain or fields, from a spreadsheet, a script or a range."""
 
 import re
+from itertools import zip_longest
 
 from isophoric.errors import InputError
 from isophoric.files.patterns.columns import FORM, names_the_angles, table_patterns
@@ -26,8 +27,8 @@ def patterns(file: Passage) -> list[StoredPattern]:
     names = _names(line, delimiter)
     next_number, next_line = opening[index + 1] if opening[index + 1 :] else (number, "")
     units = _names(next_line, delimiter)
-    if len(units) == len(names) and all(_UNIT.fullmatch(unit.strip()) for unit in units):
-        names = [f"{name} {unit}" for name, unit in zip(names, units, strict=True)]
+    if 0 < len(units) <= len(names) and all(_UNIT.fullmatch(unit.strip()) for unit in units):
+        names = [f"{name} {unit}" for name, unit in zip_longest(names, units, fillvalue="")]
         return table_patterns(names, number, file.after(next_number), delimiter)
     # NumPy's savetxt puts the header as it was typed above rows with a delimiter of their own.
     stated = delimiter if delimiter != " " and delimiter in next_line else None
@@ -48,8 +49,6 @@ def _heading(opening: list[tuple[int, str]]) -> tuple[int, str] | None:
 
 
 def _unknown(file: Passage, opening: list[tuple[int, str]]) -> InputError:
-    if not opening:
-        return refusal(file.path, None, "the file is empty; export the pattern again")
     for number, line in opening:
         if re.search(r"\b(el|elev|elevation)(\b|_)", line, re.I) and re.search(r"\baz", line, re.I):
             return refusal(

@@ -14,7 +14,7 @@ from isophoric.files.text import quoted, refusal
 _HEADINGS = (
     r"[ \t]*(?:frequency ?[=:] *(?P<frequency>\S+ +mhz)[ \t]*(?=\n)"
     r"|-[- ]*(?P<title>radiation patterns|antenna environment|comments|structure specification) -"
-    r"|(?:\*+ )?data card no)"
+    r"|(?P<wave>plane wave[ -]+theta ?[=:])|(?:\*+ )?data card no)"
 )
 # Theta, phi, two partial gains and the total have two decimals each, and may run together.
 _ROW = re.compile(r"\s*" + r"(-?\d*[.,]\d\d)\s*" * 5)
@@ -37,6 +37,9 @@ def patterns(file: Passage) -> list[StoredPattern]:
             in_comments = title == "comments"
         if match["frequency"] and not in_comments:
             hertz = file.frequency_hz(match["frequency"], body.line)
+        elif match["wave"] and not in_comments:
+            message = "a plane wave drives this model, so its pattern is a scattering cross section"
+            raise refusal(file.path, body.line, f"{message}; use a voltage source (EX 0)")
         elif title == "antenna environment":
             over_ground = not any("free space" in line.lower() for _, line in body.opening(1))
         elif title == "radiation patterns":
@@ -55,9 +58,6 @@ def _samples(body: Passage, over_ground: bool) -> PowerSamples:
         if row := _ROW.match(line):
             values.extend(float(row[column].replace(",", ".")) for column in (1, 2, 5))
             numbers.append(number)
-        elif "cross sect" in line.lower():
-            message = "this is a scattering cross section; drive the antenna with a voltage source"
-            raise refusal(body.path, number, message)
         elif re.match(r"\s*-?\d*[.,]\d", line):
             message = f"{quoted(line.strip())} is not a row of angles and gains; run NEC-2 again"
             raise refusal(body.path, number, message)

@@ -12,14 +12,15 @@ import numpy as np
 
 from isophoric.errors import InputError
 from isophoric.files.patterns.samples import LIMIT_BYTES, LIMIT_DIRECTIONS, LIMIT_PATTERNS
-from isophoric.files.quantities import parse_frequency_hz, parse_number
+from isophoric.files.quantities import SPACES, parse_frequency_hz, parse_number
 from isophoric.files.text import quoted, read_text, refusal
 from isophoric.mathematics.arrays import FloatArray, IntArray
 
 LIMIT_LINE_LENGTH = 10_000
 LIMIT_LINES = 2 * LIMIT_DIRECTIONS  # room for a blank line after every row
 
-_COMMENTS = ("#", "%", "//", "**", "!")
+# A spreadsheet's error, such as #N/A or #DIV/0!, is a damaged row and no comment.
+_COMMENT = re.compile(r'[ \t"]*(#(?![A-Z/0]+[!?]|N/A)|%|//|\*\*|!|```)')
 _HAS_CONTENT = re.compile(r'[^\s,;"]')
 # A comma that cannot separate thousands: 0,125 or 12,5 or 1,250e3.
 _DECIMAL_COMMA = re.compile(r",(?:(?<=\b0,)\d|(?<=\d,)(?!\d{3}\b)\d)")
@@ -41,6 +42,10 @@ class Passage:
         # With a line end in front, a search for the start of a line begins with a literal,
         # which is many times faster than `^`.
         text = "\n" + read_text(path, LIMIT_BYTES)
+        for space in SPACES:
+            text = text.replace(space, " ")
+        if not _HAS_CONTENT.search(text):
+            raise refusal(path, None, "the file is empty; export the pattern again")
         return cls(path, text, 0, len(text), 0)
 
     def lines(self) -> Iterator[tuple[int, str]]:
@@ -158,7 +163,7 @@ class Passage:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(_COMMENTS) and not line.startswith(("#N", "#VALUE"))
+    return bool(_COMMENT.match(line))
 
 
 def split(line: str, delimiter: str) -> list[str]:

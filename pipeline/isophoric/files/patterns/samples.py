@@ -1,7 +1,9 @@
 """What every format's reader gives: for each frequency, power towards a list of directions."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
 
 from isophoric.files.text import MEGABYTE
 from isophoric.mathematics.arrays import FloatArray, IntArray
@@ -22,6 +24,10 @@ class PowerSamples:
     phi_deg: FloatArray
     power: FloatArray
     line: IntArray
+
+    @classmethod
+    def joined(cls, parts: Sequence["PowerSamples"]) -> "PowerSamples":
+        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
 
 @dataclass(frozen=True)
