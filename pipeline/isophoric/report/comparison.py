@@ -7,7 +7,7 @@ from isophoric.files.result import Result
 from isophoric.report import digest
 from isophoric.report.findings import certified_count, design_headline
 from isophoric.report.table import Cell, Row, Table, value_cell
-from isophoric.report.wording import model_label, quantity_heading, quantity_label
+from isophoric.report.wording import counted, model_label, quantity_heading, quantity_label
 
 
 def swept_keys(results: Sequence[Result]) -> list[str]:
@@ -37,12 +37,20 @@ def _design_cells(result: Result) -> list[Cell]:
     headline, required = design_headline(result), len(result.require.limits)
     # A required level has no column of its own in which a miss could show.
     missed = [
-        quantity_label(level.quantity)
+        f"misses the {quantity_label(level.quantity)}"
         for level in result.require.levels
         if any(digest.verdict_on(m, level.quantity).met is False for m in result.models.values())
     ]
+    remarks = {
+        "no full-wave check": not digest.solvers_of(result),
+        "a bound fails": any(
+            v.bound_holds is False for model in result.models.values() for v in model.verdicts
+        ),
+        counted(len(result.warnings), "warning"): bool(result.warnings),
+    }
+    note = "; ".join([*missed, *(remark for remark, applies in remarks.items() if applies)])
     return [
-        Cell(headline.lead, "; ".join(missed), headline.tone),
+        Cell(headline.lead, note, headline.tone),
         Cell(f"{certified_count(result)} of {required}" if required else ""),
         Cell(str(result.layout.count), "on {} × {}".format(*result.layout.shape)),
     ]

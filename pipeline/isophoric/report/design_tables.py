@@ -14,11 +14,13 @@ from isophoric.report.table import Cell, Row, Table, value_cell
 from isophoric.report.wording import (
     BOUND_NAMES,
     amount,
+    figure,
     frequency,
     gap,
     is_floor,
     model_label,
     number,
+    percent,
     quantity_heading,
     quantity_label,
 )
@@ -80,7 +82,7 @@ def verdicts(result: Result) -> Table:
         notes.append(f"SLL_INF, the level of the highest pattern sample, is {lowest}.")
     if differences:
         headings.append("openEMS − NEC-2")
-        notes.append("Take the difference between the two solvers as the error bar of each.")
+        notes.append("Take the difference between the solvers as the numerical error bar.")
     return Table("Requirements, bounds and results", headings, rows, " ".join(notes))
 
 
@@ -97,7 +99,7 @@ def paper(result: Result) -> Table:
     rows: list[Row] = []
     for quantity in digest.quantities_of(result) if sources else ():
         promise, row = digest.promise_on(result, quantity), [quantity_heading(quantity)]
-        found = {
+        found: dict[str, list[float | None]] = {
             "bounds": [promise.bound],
             "analytic": [promise.value],
             "fullwave": [digest.verdict_on(model, quantity).value for model in solvers],
@@ -109,7 +111,7 @@ def paper(result: Result) -> Table:
     note = (
         "The comparison of the SLL rests on a region M that we had to derive, as D_INF and BW_SUP "
         "rest on a derived beam angle: the paper defines both in an appendix that we do not have. "
-        "It does not print its layouts, so ours is another layout with the same parameters."
+        "It does not print its layouts, so ours has only the same parameters."
     )
     if solvers:
         note += " It does not describe its full-wave (FEKO) model."
@@ -119,7 +121,7 @@ def paper(result: Result) -> Table:
 def baselines(result: Result) -> Table:
     quantities = digest.quantities_of(result)
     models = [result.models["analytic"], *result.baselines.values()] if result.baselines else []
-    rows = [
+    rows: list[Row] = [
         [
             "this design" if model.name == "analytic" else model.name,
             str(model.pattern.layout.count),
@@ -185,17 +187,17 @@ def tolerance(result: Result) -> Table:
         if quantity in first.values
     ]
     if first.chances:
-        intervals = [map(_percent, run.chance_interval) for run in runs.values()]
+        intervals = [map(percent, run.chance_interval) for run in runs.values()]
         cells = [
-            Cell(_percent(run.chance), f"95 % interval: {low} to {high}")
+            Cell(percent(run.chance), f"95% interval: {low} to {high}")
             for run, (low, high) in zip(runs.values(), intervals, strict=True)
         ]
         rows.append(["Chance of meeting every requirement", *cells])
     errors = first.errors
     note = (
-        f"The median, and the 5th to 95th percentile, of {errors.trials} trials (seed {errors.seed}) "
-        f"with errors of {errors.amplitude_db:g} dB and {errors.phase_deg:g}° RMS, and each source "
-        f"dead with a chance of {_percent(errors.dead_fraction)}."
+        f"The median, and the 5th to 95th percentile, of {errors.trials} trials with errors of "
+        f"{errors.amplitude_db:g} dB and {errors.phase_deg:g}° RMS (seed {errors.seed}), and each "
+        f"source dead with a chance of {percent(errors.dead_fraction)}."
     )
     return Table("Tolerance", ["Quantity", *map(model_label, runs)], rows, note)
 
@@ -208,7 +210,7 @@ def _judged_cell(verdict: Verdict) -> Cell:
     if broken := verdict.bound_holds is False and not math.isnan(verdict.value):
         notes.append("breaks the bound")
     tone = "bad" if verdict.met is False else "doubt" if broken else "good" if verdict.met else ""
-    return Cell(number(verdict.value), "; ".join(notes), tone)
+    return Cell(figure(verdict.value), "; ".join(notes), tone)
 
 
 def _solver_difference(result: Result, quantity: str) -> float:
@@ -217,7 +219,7 @@ def _solver_difference(result: Result, quantity: str) -> float:
 
 
 def _port_figure(name: str, value: float) -> str:
-    return _percent(value) if name == "total_efficiency" else number(value)
+    return percent(value) if name == "total_efficiency" else number(value)
 
 
 def _fails(angle_deg: float | None) -> Cell:
@@ -231,9 +233,5 @@ def _fails(angle_deg: float | None) -> Cell:
 def _spread(values: FloatArray, chance: float | None) -> Cell:
     defined = values[~np.isnan(values)]
     low, median, high = np.percentile(defined, [5, 50, 95]) if defined.size else [math.nan] * 3
-    met = "" if chance is None else f"met in {_percent(chance)} of trials"
+    met = "" if chance is None else f"met in {percent(chance)} of trials"
     return Cell(f"{number(median)} ({number(low)} to {number(high)})", met)
-
-
-def _percent(fraction: float) -> str:
-    return f"{100 * fraction:.3g} %"

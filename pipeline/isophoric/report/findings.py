@@ -18,6 +18,7 @@ from isophoric.report.wording import (
     is_floor,
     listed,
     model_label,
+    percent,
     quantity_label,
 )
 
@@ -187,6 +188,6 @@ def _on_tolerance(result: Result) -> list[Finding]:
     chances = {m.name: m.tolerance.chance for m in digest.models_of(result) if m.tolerance}
     if not (chances and result.require.limits):
         return []
-    shares = [f"{100 * chance:.3g} % ({model_label(name)})" for name, chance in chances.items()]
+    shares = [f"{percent(chance)} ({model_label(name)})" for name, chance in chances.items()]
     text = f"The share of trials that meet every requirement is {listed(shares)}."
     return [Finding("With random errors.", text, "good" if min(chances.values()) == 1 else "doubt")]

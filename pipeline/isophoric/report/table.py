@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from isophoric.mathematics.verdicts import Verdict
-from isophoric.report.wording import number
+from isophoric.report.wording import figure
 
 
 @dataclass(frozen=True)
@@ -35,5 +35,5 @@ class Table:
 def value_cell(verdict: Verdict) -> Cell:
     """A miss is said in words as well as in colour."""
     if verdict.met is False:
-        return Cell(number(verdict.value), "missed", "bad")
-    return Cell(number(verdict.value))
+        return Cell(figure(verdict.value), "missed", "bad")
+    return Cell(figure(verdict.value))

@@ -26,8 +26,8 @@ _KEY = (
     "! misses the requirement. * breaks the bound.",
 )
 _PAPER_KEY = (
-    "paper: its printed bound/analytic/full-wave figures. It does not define M, so our sll_db "
-    "rests on an M that we derived."
+    "paper: its printed bound/analytic/full-wave figures. Comparing sll_db rests on an M that we "
+    "had to derive."
 )
 
 
@@ -61,7 +61,7 @@ def _design_block(result: Result) -> list[str]:
         sign = ">=" if is_floor(quantity) else "<="
         table.append(
             [
-                quantity,
+                quantity.replace("level_db", "level").replace(" ", ""),
                 "" if promise.required is None else f"{sign} {promise.required:g}",
                 "" if promise.bound is None else f"{promise.bound:.2f}",
                 *map(_marked, verdicts),

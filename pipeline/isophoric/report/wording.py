@@ -5,6 +5,7 @@ import unicodedata
 
 UNDEFINED = "undefined"
 TRUE_DIRECTIVITY = "true_directivity_dbi"
+_NULL_DB = -200
 
 _QUANTITIES = {
     "sll_db": "SLL outside M",
@@ -56,6 +57,15 @@ def number(value: float | None, style: str = "z.2f") -> str:
     return text.replace("-", "−")
 
 
+def figure(value: float) -> str:
+    """An exact null is stored as about −300 dB, which no reader should take for a level."""
+    return "in a null" if value < _NULL_DB else number(value)
+
+
+def percent(fraction: float) -> str:
+    return f"{100 * fraction:.4g}%" if fraction > 0.999 else f"{100 * fraction:.3g}%"
+
+
 def amount(quantity: str, value: float, style: str = "z.2f") -> str:
     """The number with the quantity's unit."""
     unit = unit_of(quantity)
@@ -67,7 +77,7 @@ def amount(quantity: str, value: float, style: str = "z.2f") -> str:
 def gap(quantity: str, difference: float) -> str:
     """The size of a margin, with enough digits that a narrow miss does not read as none."""
     size = abs(difference)
-    return amount(quantity, size, ".3f" if 0.0005 <= size < 0.005 else ".2f").replace("dBi", "dB")
+    return amount(quantity, size, ".1g" if 1e-9 < size < 0.005 else ".2f")
 
 
 def frequency(hertz: float) -> str:

@@ -25,6 +25,7 @@ UNDESCRIBED_MODEL = (
 )
 
 _MAP_POINTS = 301
+_MISSED = "✗"
 
 
 def standing_for(case: str, results: Sequence[Result]) -> list[Result]:
@@ -40,19 +41,29 @@ def printed_beside(result: Result, model: Model, quantity: str) -> float | None:
     return digest.paper_figure(result, source, quantity)
 
 
-def radiator_text(result: Result, model: Model) -> str:
+def model_text(result: Result, model: Model) -> str:
     if not isinstance(model.pattern, Beam):
-        return result.element_name
-    return "free space" if model.pattern.dipole.height is None else "over ground"
+        return f"{model.name}, {result.element_name}"
+    where = "free space" if model.pattern.dipole.height is None else "over ground"
+    return f"{model_label(model.name)}, {where}"
+
+
+def miss_mark(model: Model, quantity: str) -> str:
+    return f"{_MISSED} " if digest.verdict_on(model, quantity).met is False else ""
+
+
+def misses_note(results: Sequence[Result]) -> list[str]:
+    missed = any(digest.all_met(result) is False for result in results)
+    return [f"{_MISSED} marks a figure of ours that misses its requirement."] if missed else []
 
 
 def figure_of_designs(results: Sequence[Result], folder: Path) -> Drawn:
     """A row a result: its layout, and its pattern by each model."""
     figure, columns = figure_number(results[0]), 1 + max(len(r.models) for r in results)
     coupled = any(digest.solvers_of(result) for result in results)
-    note = f"{DERIVED_M} {UNDESCRIBED_MODEL}" if coupled else DERIVED_M
+    note = " ".join([*misses_note(results), DERIVED_M, *([UNDESCRIBED_MODEL] if coupled else [])])
     title = f"Fig. {figure}: the paper's {results[0].design['paper'].replace('x', ' × ')} design"
-    panel = (4.6, 4.6) if columns == 2 else (3.4, 3.8)
+    panel = (5.2, 4.8) if columns == 2 else (3.8, 3.7)
     plate = Plate(title, (len(results), columns), panel, note=note)
     for result, (first, *others) in zip(results, plate.axes, strict=True):
         models = digest.models_of(result)
@@ -92,7 +103,7 @@ def _draw_model(ax: Axes, result: Result, model: Model) -> None:
     for level in result.require.levels:
         halo = [withStroke(linewidth=2.6, foreground="white")]
         ax.plot(level.u, level.v, path_effects=halo, label="required direction", **square)
-    heading, lettering = verbatim(f"{model_label(model.name)}, {radiator_text(result, model)}", 40)
+    heading, lettering = verbatim(model_text(result, model), 40)
     lines = [_figure_text(result, model, verdict.quantity) for verdict in model.verdicts]
     ax.set_title("\n".join([heading, *lines]), size=8, **lettering)
 
@@ -100,6 +111,6 @@ def _draw_model(ax: Axes, result: Result, model: Model) -> None:
 def _figure_text(result: Result, model: Model, quantity: str) -> str:
     ours = amount(quantity, digest.verdict_on(model, quantity).value)
     printed = printed_beside(result, model, quantity)
-    return f"{quantity_label(quantity)} {ours}" + (
+    return f"{miss_mark(model, quantity)}{quantity_label(quantity)}: {ours}" + (
         "" if printed is None else f" (paper {as_printed(printed)})"
     )

@@ -42,7 +42,7 @@ def draw_disc(ax: Axes, reach: float = 1.0) -> Circle:
     rim = Circle((0, 0), 1, fill=False, linewidth=0.8, color="black", zorder=2)
     ax.add_patch(rim)
     ticks = np.linspace(-reach, reach, 5 if reach == 1 else 7)
-    limits = -1.05 * reach, 1.05 * reach
+    limits = (-1.05, 1.05) if reach == 1 else (-reach, reach)
     ax.set(xticks=ticks, yticks=ticks, xlim=limits, ylim=limits, aspect="equal")
     ax.set(xlabel="u", ylabel="v")
     return rim

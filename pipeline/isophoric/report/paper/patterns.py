@@ -10,19 +10,20 @@ from isophoric.files.paper_file import Case, Paper
 from isophoric.mathematics.arrays import FloatArray, decibels
 from isophoric.report.paper import panels
 from isophoric.report.paper.plate import DERIVED_M, Drawn, Plate, Rows, beside, lattice_text
-from isophoric.report.plots.canvas import BLUE, REQUIRED
+from isophoric.report.plots.canvas import BLUE, ORANGE, REQUIRED
 from isophoric.report.wording import amount, number
 
-_PANEL = 3.7, 3.3
+_PANEL = 4.0, 3.2
 _KINDS = {"set": "difference set", "filled": "filled", "random": "random"}
 _SAMPLE_HEADINGS = {
     "peak_power": "beam (eq. 23)",
     "sample_power": "samples (eq. 24)",
     "sample_level_db": "sample level (dB)",
-    "u_per_k": "u / k",
-    "v_per_k": "v / k",
-    "v_per_l": "v / l",
+    "u_per_k": "u step in k",
+    "v_per_k": "v step in k",
+    "v_per_l": "v step in l",
 }
+_KEPT_SHIFT = "The layout is the best shift for d2x = 0.1 λ; another lattice has its own."
 _BORROWED_M = "Filled and random layouts are measured with the M of the difference set."
 
 
@@ -63,11 +64,12 @@ def figure_6(paper: Paper, folder: Path) -> Drawn:
 def figure_8(paper: Paper, folder: Path) -> Drawn:
     cases = {name: case for name, case in paper.cases.items() if name.startswith("fig-08")}
     title = f"Fig. 8: grating lobes of the layout of Fig. 6, {_size_text(paper.cases['fig-06'])}"
-    note = f"Both levels are those of the visible disc. {DERIVED_M} {_BORROWED_M}"
-    plate = Plate(title, (3, 3), (3.3, 3.0), note=note)
+    note = f"Both levels are those of the visible disc. {DERIVED_M} {_BORROWED_M} {_KEPT_SHIFT}"
+    plate = Plate(title, (3, 3), (3.4, 2.9), note=note)
     for (name, case), ax in zip(cases.items(), plate.axes.flat, strict=True):
         rim = panels.draw_pattern(ax, case.cosines, case.level_db)
-        rim.set(color=REQUIRED["color"], linewidth=1.2, label="visible disc")
+        rim.set(color=ORANGE, linewidth=1.2)
+        ax.plot([], [], color=ORANGE, linewidth=1.2, label="rim of the visible disc")
         panels.outline_region(ax, rim, case.region, case.layout.lattice)
         ring = panels.RING | {"marker": "o", "markersize": 9, "color": REQUIRED["color"]}
         ax.plot(*case.grating_lobes.T, label="grating lobe (eq. 25)", **ring)
@@ -79,8 +81,7 @@ def figure_8(paper: Paper, folder: Path) -> Drawn:
     return plate.save(
         folder / "fig-08.png",
         "The array factor beyond the visible disc, for the set, the filled aperture and a random "
-        "layout. The lattice alone places the grating lobes; thinning at random raises sidelobes, "
-        "but adds no lobe as high as the beam.",
+        "layout. The lattice alone places the grating lobes; thinning at random adds none.",
     )
 
 
@@ -88,7 +89,7 @@ def _figure_of_samples(paper: Paper, title: str, names: list[str], path: Path) -
     table = [["", *_SAMPLE_HEADINGS.values()]]
     for name in names:
         table += map(list, _sample_rows(paper.cases[name], paper.printed["figures"][name]))
-    plate = Plate(title, (len(names), 3), _PANEL, table)
+    plate = Plate(title, (len(names), 3), _PANEL, table, f"{DERIVED_M} {_KEPT_SHIFT}")
     for name, (left, middle, right) in zip(names, plate.axes, strict=True):
         case = paper.cases[name]
         panels.draw_layout(
@@ -143,7 +144,7 @@ def _draw_sample_contour(ax: Axes, case: Case) -> None:
 
 def _draw_sample_errors(ax: Axes, case: Case) -> None:
     errors = _sample_errors(case)
-    worst, unit = np.abs(errors).max(), 1e-15
+    worst, unit = np.abs(errors).max(), 1e-17
     dots = ax.scatter(
         case.samples.u,
         case.samples.v,
@@ -156,7 +157,7 @@ def _draw_sample_errors(ax: Axes, case: Case) -> None:
     )
     panels.draw_disc(ax)
     bar = ax.inset_axes((1.04, 0, 0.045, 1))
-    ax.figure.colorbar(dots, cax=bar, label="Difference (10⁻¹⁵ of the beam)")
+    ax.figure.colorbar(dots, cax=bar, label="Difference (10⁻¹⁷ of the beam)")
     ax.set_title(f"Direct summation minus eq. 15\nat most {worst:.0e} of the beam")
 
 

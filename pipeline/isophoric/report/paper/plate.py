@@ -10,10 +10,12 @@ from typing import Any
 import numpy as np
 from matplotlib import style
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from isophoric.files.atomic import written
 from isophoric.mathematics.lattice import Lattice
+from isophoric.report.paper.indexed_png import indexed_png
 from isophoric.report.wording import number
 
 DERIVED_M = (
@@ -25,7 +27,7 @@ LINE_INCHES = 0.2
 Drawn = tuple[str, Path]
 Rows = Sequence[Sequence[str]]
 
-_DPI = 100
+_DPI = 120
 _NOTE_LETTERS_AN_INCH = 15.5
 _STYLE: dict[str, Any] = {"font.size": 9, "axes.titlesize": 9, "axes.formatter.useoffset": False}
 
@@ -36,7 +38,11 @@ def plate_style() -> AbstractContextManager[None]:
 
 
 class Plate:
-    """`axes` is [rows, columns] of panels, each `panel` inches, over room for `table`."""
+    """`axes` is [rows, columns] of panels, each `panel` inches, over room for `table`.
+
+    Make square panels wider than they need: the layout engine lets their titles run into the
+    plate's when it is their width that binds.
+    """
 
     def __init__(
         self,
@@ -49,7 +55,7 @@ class Plate:
         self._title, width = title, grid[1] * panel[0]
         note_lines = textwrap.wrap(note, round(width * _NOTE_LETTERS_AN_INCH))
         heights = [grid[0] * panel[1] + 0.4, LINE_INCHES * (len(table) + len(note_lines)) + 0.15]
-        self._figure = Figure((width, sum(heights) + 0.3), layout="constrained")
+        self._figure = Figure((width, sum(heights) + 0.3), dpi=_DPI, layout="constrained")
         self._figure.suptitle(title, fontsize=10.5)
         self.panels, foot = self._figure.subfigures(2, 1, height_ratios=heights)
         self.axes = self.panels.subplots(*grid, squeeze=False)
@@ -80,8 +86,10 @@ class Plate:
                 columnspacing=1.2,
                 handletextpad=0.5,
             )
+        canvas = FigureCanvasAgg(self._figure)
+        canvas.draw()
         with written(path) as partial:
-            self._figure.savefig(partial, format="png", dpi=_DPI, pil_kwargs={"optimize": True})
+            partial.write_bytes(indexed_png(np.asarray(canvas.buffer_rgba())[..., :3]))
         return f"{self._title}. {caption}", path
 
 
@@ -96,7 +104,12 @@ def draw_table(ax: Axes, rows: Rows, lines: int) -> None:
     edges = np.cumsum([0, *widths]) / max(widths.sum(), ax.figure.bbox.width / _DPI * 12.5)
     edges += (1 - edges[-1]) / 2
     for line, row in enumerate(rows):
-        common: dict[str, Any] = {"va": "center", "size": 8.5, "in_layout": False}
+        common: dict[str, Any] = {
+            "va": "center",
+            "size": 8.5,
+            "in_layout": False,
+            "parse_math": False,
+        }
         ax.text(edges[0], line + 0.55, row[0], **common)
         for edge, cell in zip(edges[2:], row[1:], strict=True):
             ax.text(edge, line + 0.55, cell, ha="right", **common)

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 
 from isophoric.files.paper_file import Paper, Sweep
 from isophoric.mathematics.requirements import satisfies
@@ -30,6 +31,7 @@ _BOUNDS_OF = {
     "directivity_db": ("directivity_inf_db",),
     "beamwidth_deg": ("beamwidth_sup_deg",),
 }
+_TITLES = {"sll_db": "Sidelobes", "directivity_db": "Directivity", "beamwidth_deg": "Beamwidth"}
 _X_LABELS = {"sigma": "Shift index σ", "d2x": "d2x (wavelengths)"}
 _DERIVED_ANGLE = "D_INF and BW_SUP rest on an angle that we had to derive too."
 _OTHER_GENERATOR = "The paper does not print its generator, so its shifts are not ours."
@@ -71,7 +73,7 @@ def _against_shift(paper: Paper, figure: int, folder: Path) -> Drawn:
 
 
 def _plate(title: str, sweep: Sweep, printed: dict[str, float], table: Rows, note: str) -> Plate:
-    plate = Plate(title, (1, 3), (3.7, 3.3), table, note)
+    plate = Plate(title, (1, 3), (4.1, 3.3), table, note)
     points: dict[str, Any] = {
         "linestyle": "-" if sweep.along == "d2x" else "",
         "linewidth": 1,
@@ -86,14 +88,23 @@ def _plate(title: str, sweep: Sweep, printed: dict[str, float], table: Rows, not
             ax.plot(sweep.steps, peak, marker="^", color=ORANGE, label="peak SLL", **points)
         for bound in bounds:
             ax.plot(sweep.steps, sweep.columns[bound], label="our bound", **BOUND)
+            _name_line(ax, bound, sweep.columns[bound][-1])
             if bound in printed:
                 dotted = REQUIRED | {"linestyle": ":", "label": "printed bound"}
                 ax.plot(sweep.steps[[0, -1]], [printed[bound]] * 2, **dotted)
         ax.set(xlabel=_X_LABELS[sweep.along], ylabel=panel_heading(quantity), axisbelow=True)
-        ax.set_title("Against " + " and ".join(_BOUNDS[bound].split()[0] for bound in bounds))
+        ax.set_title(_TITLES[quantity])
+        ax.margins(y=0.1)
         ax.grid(color="#e3e3e3", linewidth=0.6)
     plate.letter_panels()
     return plate
+
+
+def _name_line(ax: Axes, bound: str, level: float) -> None:
+    """In the margin on the right, where it hides no point."""
+    name = _BOUNDS[bound].split()[0]
+    place = ax.get_yaxis_transform()
+    ax.text(1.01, level, name, transform=place, va="center", size=7.5, color=BOUND["color"])
 
 
 def _kept_text(sweep: Sweep, noun: str) -> str:

@@ -12,8 +12,10 @@ from isophoric.report import digest
 from isophoric.report.paper.designs import (
     UNDESCRIBED_MODEL,
     figure_number,
+    miss_mark,
+    misses_note,
+    model_text,
     printed_beside,
-    radiator_text,
 )
 from isophoric.report.paper.plate import (
     DERIVED_M,
@@ -25,9 +27,12 @@ from isophoric.report.paper.plate import (
     draw_table,
 )
 from isophoric.report.plots.lettering import verbatim
-from isophoric.report.wording import model_label, number, quantity_heading
+from isophoric.report.wording import number, quantity_heading
 
 _SYMBOLS = {"P": "P", "Q": "Q", "H": "H", "gamma": "γ", "tau": "τ"}
+_CSV_NOTES = {"sll_db": "outside a region M that we had to derive; see peak_sll_db"}
+_BRACKETS = "The printed values are in brackets."
+_OFF_SAMPLE = "A level has a bound only where its direction lies exactly on a pattern sample."
 
 # Our value and the printed one, by quantity.
 _Pairs = dict[str, tuple[float | None, float | None]]
@@ -49,7 +54,7 @@ def table_i(paper: Paper, folder: Path) -> Drawn:
         [family, *(_cell(*pair, ".4f" if key == "tau" else "g") for key, pair in pairs.items())]
         for family, pairs in rows
     ]
-    note = "The printed values are in brackets. The paper cuts τ off after three decimals."
+    note = f"{_BRACKETS} The paper cuts τ off after three decimals."
     plate = Plate(
         "Table I: the difference sets", (1, 1), (7.5, LINE_INCHES * len(table)), note=note
     )
@@ -62,14 +67,14 @@ def table_i(paper: Paper, folder: Path) -> Drawn:
 def table_ii(paper: Paper, results: Sequence[Result], folder: Path) -> Drawn:
     _write_csv(
         folder / "table-ii.csv",
-        ["design", "figure", "section", "radiator", "quantity", "ours", "paper"],
+        ["design", "figure", "section", "quantity", "ours", "paper", "note"],
         (row for result in results for row in _csv_rows(paper, result)),
     )
     tables = [_design_table(result) for result in results]
     lines = max(map(len, tables))
-    note = f"The printed values are in brackets. {DERIVED_M} {UNDESCRIBED_MODEL}"
+    note = " ".join([_BRACKETS, *misses_note(results), _OFF_SAMPLE, DERIVED_M, UNDESCRIBED_MODEL])
     title = "Table II: requirements, bounds and results"
-    plate = Plate(title, (len(results), 1), (10.5, LINE_INCHES * lines + 0.55), note=note)
+    plate = Plate(title, (len(results), 1), (11.5, LINE_INCHES * lines + 0.55), note=note)
     for result, table, ax in zip(results, tables, plate.axes.flat, strict=True):
         draw_table(ax, table, lines)
         name, lettering = verbatim(result.name)
@@ -87,21 +92,21 @@ def _geometry(paper: Paper, result: Result) -> _Pairs:
     return {name: (value, printed[name]) for name, value in zip(names, ours, strict=True)}
 
 
-def _sections(result: Result) -> dict[tuple[str, str], _Pairs]:
-    """The requirements, the bounds and each model's figures, by section and radiator."""
+def _sections(result: Result) -> dict[str, _Pairs]:
+    """The requirements, the bounds and each model's figures, by heading."""
     promises = {name: digest.promise_on(result, name) for name in digest.quantities_of(result)}
-    sections: dict[tuple[str, str], _Pairs] = {
-        ("required", ""): {
+    sections: dict[str, _Pairs] = {
+        "required": {
             name: (promise.required, digest.paper_figure(result, "require", name))
             for name, promise in promises.items()
         },
-        ("bound", ""): {
+        "bound": {
             name: (promise.bound, digest.paper_figure(result, "bounds", name))
             for name, promise in promises.items()
         },
     }
     for model in digest.models_of(result):
-        sections[model.name, radiator_text(result, model)] = {
+        sections[model_text(result, model)] = {
             name: (digest.verdict_on(model, name).value, printed_beside(result, model, name))
             for name in promises
         }
@@ -110,19 +115,23 @@ def _sections(result: Result) -> dict[tuple[str, str], _Pairs]:
 
 def _design_table(result: Result) -> Rows:
     sections = _sections(result)
-    headings = [", ".join(filter(None, (model_label(name), on))) for name, on in sections]
-    # The cells are drawn as mathematics wherever they hold dollar signs.
-    return [["", *(verbatim(text, 30)[0].replace("$", r"\$") for text in headings)]] + [
-        [quantity_heading(name), *(_cell(*pairs[name]) for pairs in sections.values())]
-        for name in digest.quantities_of(result)
+    models = {model_text(result, model): model for model in result.models.values()}
+
+    def cell(section: str, quantity: str) -> str:
+        mark = miss_mark(models[section], quantity) if section in models else ""
+        return mark + _cell(*sections[section][quantity])
+
+    return [["", *(verbatim(section, 30)[0] for section in sections)]] + [
+        [quantity_heading(quantity), *(cell(section, quantity) for section in sections)]
+        for quantity in digest.quantities_of(result)
     ]
 
 
 def _csv_rows(paper: Paper, result: Result) -> list[list[str | float | None]]:
-    sections = {("geometry", ""): _geometry(paper, result)} | _sections(result)
+    sections = {"geometry": _geometry(paper, result)} | _sections(result)
     return [
-        [result.name, figure_number(result), section, radiator, quantity, *pair]
-        for (section, radiator), pairs in sections.items()
+        [result.name, figure_number(result), section, quantity, *pair, _CSV_NOTES.get(quantity)]
+        for section, pairs in sections.items()
         for quantity, pair in pairs.items()
         if pair != (None, None)
     ]

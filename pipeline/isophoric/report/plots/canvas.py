@@ -5,6 +5,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
+from matplotlib.text import Text
 from matplotlib.transforms import offset_copy
 
 from isophoric.errors import InputError
@@ -19,6 +20,7 @@ _MODEL_COLOURS = {"analytic": "#222222", "openems": "#0072b2", "nec2": "#e69f00"
 BLUE, ORANGE, PURPLE, GREY = "#0072b2", "#e69f00", "#cc79a7", "#8a8a8a"
 REQUIRED: dict[str, Any] = {"color": "#c1272d", "linewidth": 1.2, "linestyle": "-."}
 BOUND: dict[str, Any] = {"color": "#009e73", "linewidth": 1.4, "linestyle": "--"}
+SLL_INF: dict[str, Any] = BOUND | {"linestyle": ":", "label": "SLL_INF"}
 SIDELOBE_FIGURES = ("sll_db", "peak_sll_db")
 
 
@@ -33,9 +35,9 @@ def axis_for(ax: Axes | None, name: str) -> Axes:
     return new
 
 
-def name_figure(figure: Figure, name: str) -> None:
-    text, properties = verbatim(name)
-    figure.suptitle(text, fontsize="medium", color="#555555", **properties)
+def name_figure(figure: Figure, name: str, longest: int = 60) -> Text:
+    text, properties = verbatim(name, longest)
+    return figure.suptitle(text, fontsize="medium", color="#555555", **properties)
 
 
 def colour_of(model: str) -> str:
@@ -68,7 +70,7 @@ def finish_graph(ax: Axes, x_label: str, y_label: str) -> Axes:
 
 
 def colour_bar(ax: Axes, colours: ScalarMappable, label: str, extend: str = "neither") -> None:
-    ax.figure.colorbar(colours, ax=ax, label=label, extend=extend, fraction=0.05, pad=0.03)
+    ax.figure.colorbar(colours, cax=ax.inset_axes((1.025, 0, 0.035, 1)), label=label, extend=extend)
 
 
 def shown_together(quantity: str, known: tuple[str, ...] = FIGURE_NAMES) -> tuple[str, ...]:
@@ -79,11 +81,7 @@ def shown_together(quantity: str, known: tuple[str, ...] = FIGURE_NAMES) -> tupl
 
 
 def panel_heading(quantity: str) -> str:
-    return (
-        "SLL outside M, and peak SLL (dB)"
-        if quantity in SIDELOBE_FIGURES
-        else quantity_heading(quantity)
-    )
+    return "Sidelobe level (dB)" if quantity in SIDELOBE_FIGURES else quantity_heading(quantity)
 
 
 def draw_requirements(
@@ -100,15 +98,31 @@ def requirement_style(quantity: str) -> dict[str, Any]:
     return REQUIRED | {"label": "required"}
 
 
-def series_style(model: str, quantity: str) -> dict[str, Any]:
-    """A colour a model; the peak SLL is told from the SLL outside M by dashes and triangles."""
-    style = {"color": colour_of(model), "linewidth": 1.2, "markersize": 3.5}
+def model_style(model: str) -> dict[str, Any]:
+    """openEMS's line is wider, so that it shows under NEC-2's where the two agree."""
+    width = 1.8 if model == "openems" else 1.1
+    return {"color": colour_of(model), "linewidth": width, "label": model_label(model)}
+
+
+def series_style(model: str, quantity: str, marked: bool = True) -> dict[str, Any]:
+    """The peak SLL is told from the SLL outside M by dashes and triangles."""
+    style = model_style(model) | {"markersize": 5.5 if model == "openems" else 3.5}
     if quantity == "peak_sll_db":
-        label = f"{model_label(model)}, peak SLL"
+        # Dashes scale with the line's width, and must be equal to lie on one another.
+        dashes = (4 / style["linewidth"], 2.5 / style["linewidth"])
         return style | {
-            "linestyle": "--",
-            "marker": "^",
-            "markerfacecolor": "white",
-            "label": label,
+            "dashes": dashes,
+            "marker": "^" if marked else "",
+            "label": f"_{model} peak",
         }
-    return style | {"linestyle": "-", "marker": "o", "label": model_label(model)}
+    return style | {"marker": "o" if marked else ""}
+
+
+def explain_sidelobe_series(ax: Axes, quantity: str, marked: bool = True) -> None:
+    if quantity in SIDELOBE_FIGURES:
+        for name, label in zip(
+            SIDELOBE_FIGURES, ("solid: SLL outside M", "dashed: peak SLL"), strict=True
+        ):
+            style = series_style("analytic", name, marked)
+            style.update(color=GREY, label=label)
+            ax.plot([], [], **style)

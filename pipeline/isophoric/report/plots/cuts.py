@@ -10,8 +10,8 @@ from isophoric.mathematics.arrays import BoolArray, FloatArray
 from isophoric.mathematics.direction import Direction
 from isophoric.report import digest
 from isophoric.report.plots import canvas
-from isophoric.report.plots.uv_map import levels_db, pattern_floor_db, region_of
-from isophoric.report.wording import model_label, number, quantity_label
+from isophoric.report.plots.uv_map import levels_db, pattern_floor_db, region_of, sidelobe_uv
+from isophoric.report.wording import amount, model_label, number, quantity_label
 
 CUTS = ("elevation", "cross", "sll_db", "peak_sll_db")
 Cut = str | tuple[float, float]
@@ -34,11 +34,12 @@ def plot_cuts(
     angle_deg, floor, top = np.degrees(angle), pattern_floor_db(result) - 5, 0.0
     for shown in models:
         level = levels_db(result, shown, u, v)
-        colour, top = canvas.colour_of(shown.name), max(top, level.max())
-        ax.plot(angle_deg, level, color=colour, linewidth=1, label=model_label(shown.name))
+        top = max(top, level.max())
+        dashes = (4, 3) if shown.name == "nec2" and "openems" in result.models else ()
+        ax.plot(angle_deg, level, dashes=dashes, **canvas.model_style(shown.name))
     inside = region_of(result).contains(*result.layout.lattice.phases(u, v, result.steer))
     _draw_limits(ax, result, angle_deg, inside)
-    _mark_levels(ax, result, beam, heading)
+    _mark_directions(ax, result, models, beam, heading)
     ax.set(xlim=(angle_deg[0], angle_deg[-1]), ylim=(floor, top + 2), title=title)
     ax.xaxis.set_major_locator(MultipleLocator(30))
     return canvas.finish_graph(ax, "Angle from the beam (°)", "Level (dB)")
@@ -58,16 +59,15 @@ def _heading(steer: Direction, models: list[Model], cut: Cut) -> tuple[FloatArra
         return np.array(down), f"Plane φ = {number(steer.phi_deg, 'g')}°"
     if cut == "cross":
         across = f"Plane φ = {number(steer.phi_deg + 90, 'g')}°"
-        title = "At right angles to the steering plane" if steer.theta_deg else across
+        title = "Across the steering plane" if steer.theta_deg else across
         return np.array([-np.sin(phi), np.cos(phi), 0]), title
     if not isinstance(cut, str):
         target, title = cut, f"Through (u, v) = ({number(cut[0], 'g')}, {number(cut[1], 'g')})"
     elif cut not in CUTS:
         raise InputError(f"there is no cut {cut!r}; use {', '.join(CUTS)} or a direction (u, v)")
     elif worst := _worst(models, cut):
-        target = worst.figures.sll_uv if cut == "sll_db" else worst.figures.peak_sll_uv
-        level = number(getattr(worst.figures, cut))
-        title = f"Through the {quantity_label(cut)} ({model_label(worst.name)}, {level} dB)"
+        target = sidelobe_uv(worst, cut)
+        title = f"Through the {quantity_label(cut)} ({model_label(worst.name)})"
     else:
         raise InputError(f"{cut} is undefined for this pattern; use the cut elevation or cross")
     beam, towards = _unit_vector(steer.u, steer.v), _unit_vector(*target)
@@ -94,18 +94,25 @@ def _draw_limits(ax: Axes, result: Result, angle_deg: FloatArray, inside: BoolAr
     outside = np.where(inside, np.nan, 1)
     if bounds := result.bounds:
         ax.plot(angle_deg, outside * bounds.sll_sup_db, label="SLL_SUP", **canvas.BOUND)
-        lower = canvas.BOUND | {"linestyle": ":"}
-        ax.plot(angle_deg, outside * bounds.sll_inf_db, label="SLL_INF", **lower)
+        ax.plot(angle_deg, outside * bounds.sll_inf_db, **canvas.SLL_INF)
     if (required := result.require.sll_db) is not None:
         ax.plot(angle_deg, outside * required, label="required outside M", **canvas.REQUIRED)
     canvas.draw_requirements(ax, result, ("peak_sll_db",))
 
 
-def _mark_levels(ax: Axes, result: Result, beam: FloatArray, heading: FloatArray) -> None:
-    for level in result.require.levels:
-        towards = _unit_vector(level.u, level.v)
+def _mark_directions(
+    ax: Axes, result: Result, models: list[Model], beam: FloatArray, heading: FloatArray
+) -> None:
+    """The highest sidelobes and the required levels that lie on this cut."""
+    marks = [((x.u, x.v), x.db, "s", "required level") for x in result.require.levels]
+    for quantity, marker in zip(canvas.SIDELOBE_FIGURES, "o^", strict=True):
+        if worst := _worst(models, quantity):
+            level = getattr(worst.figures, quantity)
+            label = f"{quantity_label(quantity)}: {amount(quantity, level)}"
+            marks.append((sidelobe_uv(worst, quantity), level, marker, label))
+    for direction, level, marker, label in marks:
+        towards = _unit_vector(*direction)
         if abs(towards @ np.cross(beam, heading)) < 1e-6:
             angle_deg = np.degrees(np.arctan2(towards @ heading, towards @ beam))
-            ax.plot(
-                angle_deg, level.db, "v", color=canvas.REQUIRED["color"], label="required level"
-            )
+            colour = canvas.REQUIRED["color"] if marker == "s" else "black"
+            ax.plot(angle_deg, level, marker, color=colour, mfc="none", label=label)

@@ -11,7 +11,7 @@ from isophoric.mathematics.embedded import EmbeddedArray
 from isophoric.report.plots import canvas
 from isophoric.report.wording import model_label
 
-_RANGE_DB = 25
+_RANGE_DB = 30
 
 
 def plot_embedded(
@@ -42,10 +42,10 @@ def plot_embedded(
         scaled = decibels(assumed * mean.max() / assumed.max())
         label = "synthesis element, scaled to the mean's peak"
         ax.plot(theta_deg, scaled, "--", color=canvas.ORANGE, linewidth=1.6, label=label)
-    top = float(np.ceil(decibels(gain.max()))) + 1
+    top = 5 * float(np.ceil(decibels(gain.max()) / 5))
     ax.set(xlim=(-90, 90), ylim=(top - _RANGE_DB, top))
     ax.xaxis.set_major_locator(MultipleLocator(30))
-    ax.set_title(f"Embedded patterns, {model_label(name)}, φ = {grid.phi_deg[column]:g}°")
+    ax.set_title(f"Embedded, {model_label(name)}, φ = {grid.phi_deg[column]:g}°")
     return canvas.finish_graph(ax, "θ (°)", "Realized gain (dBi)")
 
 

@@ -35,6 +35,7 @@ def plot_scan(
     for shown in quantities:
         if shown in scan.bounds:
             ax.plot(scan.theta_deg, scan.bounds[shown], label="bound", **canvas.BOUND)
+    canvas.explain_sidelobe_series(ax, quantity)
     canvas.draw_requirements(ax, result, quantities)
     if quantity == "worst_vswr":
         ax.set_ylim(1, max(ax.get_ylim()[1], 2))
@@ -46,4 +47,5 @@ def _mark_off_scale(ax: Axes, theta_deg: FloatArray, model: str) -> None:
     if theta_deg.size:
         label = f"{model_label(model)}, VSWR above {_HIGHEST_VSWR:g}"
         height = np.full(theta_deg.size, _HIGHEST_VSWR)
-        ax.plot(theta_deg, height, "X", color=canvas.colour_of(model), label=label)
+        size = 2 * canvas.series_style(model, "worst_vswr")["markersize"]
+        ax.plot(theta_deg, height, "X", color=canvas.colour_of(model), ms=size, mew=0, label=label)

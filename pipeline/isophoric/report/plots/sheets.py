@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
+import numpy as np
 from matplotlib.axes import Axes
 
 from isophoric.files.result import Result
@@ -27,6 +28,14 @@ PLOT_NAMES = (
 # The first panel holds the peak SLL as well.
 _QUANTITIES = ("sll_db", "directivity_db", "beamwidth_deg")
 _MOST_LEVEL_PANELS = 3
+_GRAPH_INCHES = (3.3, 2.5)
+_PANEL_INCHES = {
+    "uv_map": (3.05, 3.05),
+    "coupling": (3.05, 3.05),
+    "cuts": (4.8, 2.1),
+    "band": (4.4, 2.6),
+    "embedded": (2.45, 2.4),
+}
 
 Panel = Callable[..., Axes]
 
@@ -39,15 +48,22 @@ class Sheet:
     model: str | None
     title: str
     panels: Sequence[Panel]
+    panel_inches: tuple[float, float]
 
 
 def sheets_of(result: Result) -> list[Sheet]:
     """Every figure that applies, in the order of `PLOT_NAMES`. Nothing is drawn yet."""
-    return [Sheet(plot, model, result.name, panels) for plot, model, panels in _contents(result)]
+    sizes = _PANEL_INCHES | dict.fromkeys(("layout", "vswr"), _aperture_inches(result))
+    return [
+        Sheet(plot, model, result.name, panels, sizes.get(plot, _GRAPH_INCHES))
+        for plot, model, panels in _contents(result)
+    ]
 
 
 def sweep_sheet(base: str, members: Sequence[Result], key: str) -> Sheet:
-    return Sheet("sweep", None, base, _by_quantity(partial(plot_sweep, members, key)))
+    return Sheet(
+        "sweep", None, base, _by_quantity(partial(plot_sweep, members, key)), _GRAPH_INCHES
+    )
 
 
 def _contents(result: Result) -> Iterator[tuple[str, str | None, Sequence[Panel]]]:
@@ -74,6 +90,12 @@ def _contents(result: Result) -> Iterator[tuple[str, str | None, Sequence[Panel]
     if any(model.tolerance for model in models):
         levels = [level.quantity for level in result.require.levels[:_MOST_LEVEL_PANELS]]
         yield "tolerance", None, _by_quantity(partial(plot_tolerance, result), levels)
+
+
+def _aperture_inches(result: Result) -> tuple[float, float]:
+    layout = result.layout
+    width, height = np.abs(layout.lattice.basis).T @ (np.array(layout.shape) - 1) + 1
+    return 4.6, float(np.clip(4.6 * height / width, 1.8, 5.2))
 
 
 def _by_quantity(plot: Panel, more: Iterable[str] = ()) -> list[Panel]:

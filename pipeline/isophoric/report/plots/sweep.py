@@ -34,6 +34,7 @@ def plot_sweep(
         )
         for shown in quantities:
             _draw_family(ax, points, shown)
+    canvas.explain_sidelobe_series(ax, quantity)
     canvas.finish_graph(ax, "", canvas.panel_heading(quantity))
     text, properties = verbatim(f"{key} ({unit})" if unit else key, 40)
     ax.set_xlabel(text, **properties)

@@ -29,8 +29,9 @@ def plot_tolerance(
                 np.append(ordered[0], ordered),
                 np.linspace(0, 100, ordered.size + 1),
                 drawstyle="steps-post",
-                **canvas.series_style(name, shown) | {"marker": ""},
+                **canvas.series_style(name, shown, marked=False),
             )
+    canvas.explain_sidelobe_series(ax, quantity, marked=False)
     canvas.draw_requirements(ax, result, quantities, upright=True)
     ax.set_ylim(0, 100)
     return canvas.finish_graph(ax, canvas.panel_heading(quantity), "Trials at or below (%)")

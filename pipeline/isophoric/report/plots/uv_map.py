@@ -14,8 +14,8 @@ from isophoric.mathematics.main_region import MainRegion
 from isophoric.report.plots.canvas import REQUIRED, axis_for, colour_bar, legend_below
 from isophoric.report.wording import amount, model_label, quantity_label
 
-_HALO = [withStroke(linewidth=2.6, foreground="black")]
-_MARK: dict[str, Any] = {"linestyle": "", "markerfacecolor": "none", "markeredgewidth": 1.3}
+_HALO = [withStroke(linewidth=2.3, foreground="black")]
+_MARK: dict[str, Any] = {"markerfacecolor": "none", "markeredgewidth": 1.5}
 _SIDELOBE_MARKS = {"sll_db": ("o", "white"), "peak_sll_db": ("^", "#ff9d3c")}
 
 
@@ -55,7 +55,7 @@ def plot_uv_map(
     ax.set(xlim=(-1.05, 1.05), ylim=(-1.05, 1.05), xticks=ticks, yticks=ticks)
     ax.set(xlabel="u = sin θ cos φ", ylabel="v = sin θ sin φ")
     ax.set_title(f"Pattern, {model_label(shown.name)}")
-    colour_bar(ax, image, "Level against the steering direction (dB)", "min")
+    colour_bar(ax, image, "Relative power (dB)", "min")
     legend_below(ax)
     return ax
 
@@ -71,6 +71,10 @@ def pattern_floor_db(result: Result) -> float:
     return max(5 * math.floor(min(levels) / 5), -80)
 
 
+def sidelobe_uv(model: Model, quantity: str) -> tuple[float, float]:
+    return model.figures.sll_uv if quantity == "sll_db" else model.figures.peak_sll_uv
+
+
 def region_of(result: Result) -> MainRegion:
     """The design's M, with which its baselines are measured too."""
     return MainRegion(result.layout.shape, result.layout.count)
@@ -79,26 +83,29 @@ def region_of(result: Result) -> MainRegion:
 def _draw_region(ax: Axes, result: Result, rim: Circle) -> None:
     lattice, shape = result.layout.lattice, result.layout.shape
     _, samples = lattice.visible_samples(shape, result.steer)
-    size = min(2.4, 36 / max(result.layout.diameter, 1) / 1.6)
+    size = float(np.clip(60 / math.sqrt(len(samples) + 1), 1.0, 4.5))
     ax.plot(*samples.T, ".", color="black", markersize=size, markeredgewidth=0, label="samples")
     outline = lattice.directions(*region_of(result).outline(), result.steer)
-    halo = [withStroke(linewidth=1.9, foreground="black")]
-    (line,) = ax.plot(*outline, color="white", linewidth=1, path_effects=halo, label="edge of M")
+    halo = [withStroke(linewidth=2.1, foreground="black")]
+    (line,) = ax.plot(*outline, color="white", linewidth=1.4, path_effects=halo, label="edge of M")
     line.set_clip_path(rim)
 
 
 def _mark_directions(ax: Axes, result: Result, model: Model) -> None:
-    figures = model.figures
-    for quantity, where in (("sll_db", figures.sll_uv), ("peak_sll_db", figures.peak_sll_uv)):
-        marker, colour = _SIDELOBE_MARKS[quantity]
-        label = f"{quantity_label(quantity)}: {amount(quantity, getattr(figures, quantity))}"
-        style = _MARK | {"marker": marker, "markersize": 9, "color": colour}
-        ax.plot(*where, path_effects=_HALO, label=label, **style)
+    for quantity, (marker, colour) in _SIDELOBE_MARKS.items():
+        where, level = sidelobe_uv(model, quantity), getattr(model.figures, quantity)
+        label = f"{quantity_label(quantity)}: {amount(quantity, level)}"
+        ax.plot(
+            *where, marker, markersize=9, color=colour, path_effects=_HALO, label=label, **_MARK
+        )
     if levels := result.require.levels:
         ax.plot(
             [level.u for level in levels],
             [level.v for level in levels],
-            **_MARK | {"marker": "s", "markersize": 7, "color": REQUIRED["color"]},
+            "s",
+            markersize=7,
+            color=REQUIRED["color"],
             path_effects=[withStroke(linewidth=2.8, foreground="white")],
             label="required direction",
+            **_MARK,
         )

@@ -1,0 +1,99 @@
+"""Lay a sheet's panels out as one figure."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from matplotlib import style
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from isophoric.report.plots.canvas import name_figure
+from isophoric.report.plots.sheets import Sheet
+
+_STYLE: dict[str, Any] = {
+    "font.size": 9,
+    "axes.titlesize": 9.5,
+    "axes.titley": 1.0,
+    "axes.formatter.useoffset": False,
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
+    "svg.fonttype": "none",
+    "svg.hashsalt": "isophoric",
+}
+# In inches. Fixed margins draw twice as fast as Matplotlib's constrained layout.
+_LEFT, _RIGHT, _ABOVE, _BELOW = 0.72, 0.14, 0.26, 0.48
+_COLOUR_BAR, _NAME, _LEGEND_ROW = 0.72, 0.22, 0.18
+# With its margins, one column of a two-column journal.
+_PRINTED_PANEL = (2.64, 1.8)
+_SLANTED_LETTER, _LEGEND_LETTER, _LEGEND_HANDLE = 0.04, 0.062, 0.5
+
+
+@contextmanager
+def composed(sheet: Sheet, for_print: bool = False) -> Iterator[Figure]:
+    """The panels over one legend, in a style that no matplotlibrc changes. Save it inside."""
+    columns, (panel_width, panel_height) = _grid(sheet, for_print)
+    with style.context(["default", _STYLE]):
+        figure = Figure()
+        axes = [panel(ax=figure.add_axes((0, 0, 1, 1))) for panel in sheet.panels]
+        below = _BELOW + _SLANTED_LETTER * _longest_slanted_label(axes[0])
+        cell_width = _LEFT + panel_width + (_COLOUR_BAR if axes[0].child_axes else _RIGHT)
+        cell_height = below + panel_height + (_ABOVE if axes[0].get_title() else 0.1)
+        width, rows = columns * cell_width, math.ceil(len(axes) / columns)
+        legend_height = _gather_legends(figure, axes, width)
+        height = legend_height + rows * cell_height + _NAME
+        figure.set_size_inches(width, height)
+        for index, ax in enumerate(axes):
+            row, column = divmod(index, columns)
+            left = column * cell_width + _LEFT
+            bottom = legend_height + (rows - 1 - row) * cell_height + below
+            ax.set_position(
+                (left / width, bottom / height, panel_width / width, panel_height / height)
+            )
+        name = name_figure(figure, sheet.title, int(12 * width))
+        # No letter is wider than the font's size, so at this size every name fits.
+        name.set(y=1 - 0.06 / height, fontsize=min(9, 72 * width / (len(name.get_text()) + 1)))
+        yield figure
+
+
+def _grid(sheet: Sheet, for_print: bool) -> tuple[int, tuple[float, float]]:
+    """The number of columns, and a panel's size."""
+    count = len(sheet.panels)
+    if for_print and count > 1:
+        return (1 if count == 3 else 2), _PRINTED_PANEL
+    return (2 if count == 4 else min(count, 3)), sheet.panel_inches
+
+
+def _gather_legends(figure: Figure, axes: list[Axes], width: float) -> float:
+    """Replace the panels' legends by one for the figure, and return its height."""
+    entries: dict[str, Artist] = {}
+    for ax in axes:
+        handles, labels = ax.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles, strict=True))
+        if legend := ax.get_legend():
+            legend.remove()
+    if not entries:
+        return 0.0
+    widths = sorted(
+        (_LEGEND_HANDLE + _LEGEND_LETTER * len(label) for label in entries), reverse=True
+    )
+    columns = max(sum(sum(widths[:count]) <= width for count in range(1, len(widths) + 1)), 1)
+    rows = math.ceil(len(entries) / columns)
+    figure.legend(
+        entries.values(),
+        entries.keys(),
+        loc="lower center",
+        ncols=math.ceil(len(entries) / rows),
+        frameon=False,
+        fontsize=8,
+        borderaxespad=0.1,
+        columnspacing=1.2,
+    )
+    return rows * _LEGEND_ROW + 0.06
+
+
+def _longest_slanted_label(ax: Axes) -> int:
+    if not ax.xaxis.majorTicks[0].label1.get_rotation():
+        return 0
+    return max(len(label.get_text()) for label in ax.get_xticklabels())

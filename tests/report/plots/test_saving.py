@@ -1,0 +1,55 @@
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+
+from isophoric.errors import InputError
+from isophoric.report import plots
+from isophoric.report.plots.composition import composed
+from isophoric.report.plots.sheets import sheets_of, sweep_sheet
+
+
+def test_each_plot_that_applies_gets_a_file_for_each_model(result, tmp_path):
+    paths = plots.save_plots(result, tmp_path, ["svg"])
+    assert [path.stem for path in paths] == [
+        *("layout", "uv_map-analytic", "uv_map-nec2", "cuts", "shifts", "embedded-nec2"),
+        *("coupling-nec2", "vswr-nec2", "band-nec2", "scan", "tolerance"),
+    ]
+    assert sorted(tmp_path.iterdir()) == sorted(paths)
+    assert {path.stem.partition("-")[0] for path in paths} == set(plots.PLOT_NAMES)
+
+
+def test_a_name_stays_text_in_each_format(analytic, awkward_name, tmp_path):
+    named = replace(analytic, name=awkward_name)
+    png, svg, pdf = plots.save_plots(named, tmp_path, ["png", "svg", "pdf"], ["layout"])
+    assert png.read_bytes().startswith(b"\x89PNG")
+    assert pdf.read_bytes().startswith(b"%PDF") and b"/Type3" not in pdf.read_bytes()
+    texts = list(ElementTree.parse(svg).getroot().itertext())
+    assert any(text.startswith('=<b>$x^$ & "') and text.endswith(r"\U0010fffd") for text in texts)
+
+
+def test_no_label_or_legend_is_cut_off_or_wider_than_a_journals_page(result, sweep):
+    long_name = replace(result, name="W-" * 100)
+    for sheet in [*sheets_of(long_name), sweep_sheet("base", sweep[:2], "element")]:
+        with composed(sheet, for_print=True) as figure:
+            box = figure.get_tightbbox(FigureCanvasAgg(figure).get_renderer())
+        width, height = figure.get_size_inches()
+        assert 0 <= box.x0 < box.x1 <= width < 7.2, sheet.plot
+        assert 0 <= box.y0 < box.y1 <= height, sheet.plot
+
+
+@pytest.mark.parametrize(
+    ("formats", "names", "message"),
+    [
+        (["png"], ["layout", "smith"], "no plot 'smith'; use layout, uv_map"),
+        (["png"], ["layout", "band"], "no data for the plot band; it has layout, uv_map, cuts"),
+        (["png", "bmp"], None, "no plot format 'bmp'"),
+    ],
+)
+def test_a_wrong_request_is_refused_before_anything_is_written(
+    analytic, tmp_path, formats, names, message
+):
+    with pytest.raises(InputError, match=message):
+        plots.save_plots(analytic, tmp_path, formats, names)
+    assert not list(tmp_path.iterdir())

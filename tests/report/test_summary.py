@@ -1,0 +1,110 @@
+import csv
+from dataclasses import replace
+
+import pytest
+
+from isophoric.report.summary import COLUMNS, write_summary
+
+
+@pytest.fixture
+def rows_of(tmp_path):
+    def written(results, failures=None):
+        write_summary(tmp_path / "summary.csv", results, failures or {})
+        with (tmp_path / "summary.csv").open(encoding="utf-8", newline="") as file:
+            return list(csv.DictReader(file))
+
+    return written
+
+
+def test_each_model_and_baseline_has_a_row_with_its_own_figures(result, rows_of):
+    rows = rows_of([result])
+    assert [(row["model"], row["status"]) for row in rows] == [
+        ("analytic", "ok"),
+        ("nec2", "ok"),
+        ("filled", "baseline"),
+        ("random", "baseline"),
+    ]
+    for row in rows:
+        model = result.model(row["model"])
+        for name in ("sll_db", "peak_sll_db", "directivity_db", "true_directivity_dbi"):
+            assert float(row[name]) == pytest.approx(getattr(model.figures, name), abs=1e-4)
+        assert float(row["level_1_db"]) == pytest.approx(model.verdicts[-1].value, abs=1e-3)
+    assert [row["H"] for row in rows] == ["15", "15", "36", "15"]
+
+
+def test_only_a_solver_has_gain_match_and_power_balance(result, rows_of):
+    analytic, solver, *_ = rows_of([result])
+    beam = result.models["nec2"].pattern
+    expected = {
+        "realized_gain_dbi": beam.realized_gain_dbi,
+        "total_efficiency": beam.total_efficiency,
+        "worst_vswr": beam.active_vswr.max(),
+        "power_balance": result.models["nec2"].checks["power_balance"],
+    }
+    assert {name: float(solver[name]) for name in expected} == pytest.approx(expected, rel=1e-5)
+    assert {analytic[name] for name in expected} == {""}
+
+
+def test_a_baseline_is_given_no_bound_and_no_certificate(result, rows_of):
+    analytic, _, filled, _ = rows_of([result])
+    assert float(analytic["sll_sup_db"]) == pytest.approx(result.bounds.sll_sup_db, abs=1e-4)
+    assert filled["sll_sup_db"] == filled["certified"] == filled["bounds_hold"] == ""
+
+
+def test_a_certified_requirement_can_be_missed_with_coupling(result, with_sll, rows_of):
+    changed = with_sll(result, -18, -18.5, True, analytic=-20, openems=-17.5, nec2=-18.25)
+    rows = rows_of([changed])[:3]
+    assert [(row["met"], row["certified"], row["bounds_hold"]) for row in rows] == [
+        ("true", "true", "true"),
+        ("false", "true", "false"),
+        ("true", "true", "false"),
+    ]
+    assert [row["sll_db_margin"] for row in rows] == ["2", "-0.5", "0.25"]
+    assert [row["sll_db_solver_difference"] for row in rows] == ["", "0.75", "0.75"]
+
+
+def test_each_model_stands_beside_the_papers_figure_of_its_kind(result, rows_of):
+    printed = {"bounds": -18.5, "analytic": -19.9, "fullwave": -20.2}
+    paper = {source: {"sll_db": level} for source, level in printed.items()}
+    rows = rows_of([replace(result, paper=paper)])
+    assert [row["sll_db_paper"] for row in rows] == ["-19.9", "-20.2", "", ""]
+    assert rows[0]["sll_db_paper_bound"] == "-18.5"
+
+
+def test_a_failed_design_has_no_numbers_even_with_an_old_result(result, rows_of):
+    (row,) = rows_of([result], {result.name: "it diverged;\nsee a.log"})
+    assert {name: cell for name, cell in row.items() if cell} == {
+        "design": result.name,
+        "status": "failed",
+        "cause": "it diverged;\nsee a.log",
+    }
+
+
+def test_an_undefined_figure_is_an_empty_cell(lone_element, rows_of):
+    (row,) = rows_of([lone_element])
+    assert row["peak_sll_db"] == row["met"] == ""
+    assert float(row["beamwidth_deg"]) == pytest.approx(120, abs=0.1)
+
+
+@pytest.mark.parametrize("name", ["=1+1", "+x", "-2+3", "@SUM(A1)", "\t=1", " =1", "＝1"])
+def test_a_name_cannot_become_a_formula(analytic, rows_of, name):
+    rows = rows_of([replace(analytic, name=name, element_name=name)], {f"{name}2": name})
+    assert rows[0]["design"] == rows[0]["element"] == rows[1]["cause"] == f"'{name}"
+    assert float(rows[0]["sll_db"]) < 0
+
+
+def test_other_names_are_kept_as_they_are(analytic, rows_of):
+    name = 'a, "b"; <i>天线\nc'
+    assert rows_of([replace(analytic, name=name)])[0]["design"] == name
+
+
+def test_swept_numbers_stay_numbers_and_swept_text_stays_text(analytic, rows_of):
+    design = {"sweep": {"of": "base", "values": {"angle": "-7.5", "element": "-x"}}}
+    (row,) = rows_of([replace(analytic, design=design)])
+    assert (row["sweep"], row["sweep.angle"], row["sweep.element"]) == ("base", "-7.5", "'-x")
+
+
+def test_every_study_has_the_same_leading_columns(result, rows_of, tmp_path):
+    assert tuple(rows_of([result])[0])[: len(COLUMNS)] == COLUMNS
+    assert rows_of([]) == []
+    assert (tmp_path / "summary.csv").read_text().strip() == ",".join(COLUMNS)
