@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: setup openems run test test-slurm test-soak lint lock
+.PHONY: setup openems run test test-slurm test-soak validate lint lock
 
 setup: .venv/installed openems
 
@@ -30,10 +30,14 @@ test: setup
 
 test-slurm: setup
 	@scripts/apt-install slurmctld slurmd slurm-client munge iproute2
-	$(BIN)/pytest -m slurm
+	$(if $(filter 0,$(shell id -u)),,sudo) unshare --net $(BIN)/pytest -m slurm
 
 test-soak: setup
 	$(BIN)/pytest -m soak
+
+validate: setup
+	$(BIN)/snakemake --cores $(CORES) --configfile workflows/studies/validation.yaml
+	$(BIN)/python benchmarks/validation.py
 
 lint: .venv/installed
 	$(BIN)/ruff check .

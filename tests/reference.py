@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from isophoric.mathematics.dipole import Dipole
 from isophoric.mathematics.direction import Direction
 from isophoric.mathematics.lattice import Lattice
 from isophoric.mathematics.layout import Layout
@@ -22,3 +23,7 @@ def layout_named(name):
 
 def steer_of(row):
     return Direction(row["theta_deg"], row["phi_deg"])
+
+
+def dipole_of(row):
+    return Dipole(height=0.25 if row["element"] == "dipole-over-ground" else None)

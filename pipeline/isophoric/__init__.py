@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from isophoric.api import *  # noqa: F403
 
 __all__ = [  # noqa: F405
+    "SNAKEFILE",
     "AnalyticPattern",
     "Direction",
     "Errors",

@@ -2,3 +2,4 @@
 keep-going: true         # one design's failure leaves the others
 rerun-incomplete: true   # go on after a kill; outputs are whole or absent
 force-use-threads: true  # the few `run:` rules are too small for a process of their own
+scheduler: greedy        # the default solves an integer program before every job

@@ -3,6 +3,7 @@
 
 rule request:
     localrule: True
+    priority: 1
     output:
         folders.request("{kind}", "{key}"),
     message:
@@ -13,6 +14,7 @@ rule request:
 
 rule resolve_design:
     localrule: True
+    priority: 1
     output:
         folders.design("{design}", "{key}"),
     message:
@@ -23,6 +25,7 @@ rule resolve_design:
 
 rule resolve_study:
     localrule: True
+    priority: 1
     output:
         folders.study("{key}"),
     message:

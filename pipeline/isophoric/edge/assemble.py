@@ -86,7 +86,8 @@ def _simulated(
 ) -> tuple[Beam, dict[float, EmbeddedArray], dict[str, float], str]:
     fullwave = design.spec["fullwave"]
     dipole, ohm = dipole_of(fullwave["element"]), fullwave["source_ohm"]
-    columns, checks, versions = [], {}, set()
+    columns, versions = [], set()
+    checks: dict[str, float] = {}
     for path in files:  # one port's fields in memory at a time
         response = load_response(path)
         columns.append(response.outgoing_waves(dipole.port_ohm))

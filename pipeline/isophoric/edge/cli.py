@@ -40,7 +40,9 @@ def _parser() -> argparse.ArgumentParser:
         prog="isophoric",
         description="Difference-set thinned arrays: from requirements to full-wave verdicts.",
     )
-    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    parser.add_argument(
+        "--version", action=_Version, nargs=0, default=argparse.SUPPRESS, help="show the version"
+    )
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:

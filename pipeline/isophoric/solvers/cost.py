@@ -35,7 +35,7 @@ def openems_cost(model: ArrayModel, volts: ComplexArray | None) -> Cost:
     mesh, count = build_mesh(model, domain_for(model, volts is None)), model.layout.count
     if volts is None:
         some = np.linspace(0, count - 1, 8).astype(int)
-        steps = np.mean([plan_timing(model, mesh, np.arange(count) == n).steps for n in some])
+        steps = sum(plan_timing(model, mesh, np.arange(count) == n).steps for n in some) // 8
         runs, sources = count, 1
     else:
         steps, sources = plan_timing(model, mesh, np.ones(count, bool)).steps, count

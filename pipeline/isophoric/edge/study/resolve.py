@@ -43,7 +43,9 @@ class Resolver:
     def design(self, name: str, given: Spec, place: Place) -> Design:
         if not any(given.get(key) for key in ("require", "set", "layout")):
             raise place.error("nothing says what to build; give `require`, `set` or `layout`")
-        spec = {key: given[key] for key in ("scan_cone_deg", "paper", "sweep") if key in given}
+        spec: Spec = {
+            key: given[key] for key in ("scan_cone_deg", "paper", "sweep") if key in given
+        }
         with (place / "frequency").blamed():
             hertz = parse_frequency_hz(given["frequency"]) if "frequency" in given else None
         spec["frequency_hz"] = hertz or (_DEFAULT_HZ if "fullwave" in given else None)
@@ -71,7 +73,7 @@ class Resolver:
         return design
 
     def _sites(self, given: Spec, place: Place) -> Spec:
-        spec = {"search": asdict(Search(**given.get("search", {})))}
+        spec: Spec = {"search": asdict(Search(**given.get("search", {})))}
         if "layout" in given:
             if "set" in given or given.get("search", {}).get("method", "none") != "none":
                 raise (place / "layout").error(

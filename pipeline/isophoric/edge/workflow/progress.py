@@ -23,7 +23,8 @@ class Progress:
     def __init__(self, folders: Folders, simulations: Callable[[], Iterable[Simulation]]) -> None:
         self._folders, self._simulations = folders, simulations
         self._at_start: dict[str, int] = {}
-        self._started = time.monotonic()
+        # The clock starts with the first port: queueing and synthesis say nothing of the pace.
+        self._first: tuple[float, float] | None = None
 
     def line(self) -> str:
         done = total = 0
@@ -36,8 +37,12 @@ class Progress:
                 done, total, left = done + stored, total + count, left + (count - stored) * cost
         if not (spent and left):
             return ""
-        remaining = duration(left / spent * (time.monotonic() - self._started))
-        return f"openEMS: {done} of {total} ports done, about {remaining} left"
+        self._first = since, spent_then = self._first or (time.monotonic(), spent)
+        line = f"openEMS: {done} of {total} ports done"
+        if spent == spent_then:
+            return line
+        pace = (time.monotonic() - since) / (spent - spent_then)
+        return f"{line}, about {duration(left * pace)} left"
 
     def show_from_now_on(self) -> None:
         def watch() -> None:

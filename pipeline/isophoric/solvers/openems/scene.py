@@ -76,7 +76,7 @@ class Scene:
     def _ordered(self, vectors: ArrayLike) -> list[Any]:
         return np.asarray(vectors, float)[..., list(self.axes)].tolist()
 
-    def _boxes(self, start: float, stop: float, half_width: ArrayLike) -> list[Any]:
+    def _boxes(self, start: float, stop: float, half_width: FloatArray | float) -> list[Any]:
         """A box on every dipole, from `start` to `stop` cells along it; `half_width` in cells."""
         along = np.arange(3) == self.mesh.axis
         corners = np.where(along, [[start], [stop]], np.outer([-1, 1], np.ones(3) * half_width))

@@ -51,7 +51,7 @@ class OpenEms:
         """The response to the source voltages [H]. Complex ones take two runs."""
         mesh, negligible = self.mesh(one_port=False), 1e-9 * np.abs(volts).max()
         runs = [
-            (factor, self._run(mesh, np.where(np.abs(part) > negligible, part, 0)))
+            (factor, self._run(mesh, part.astype(float) * (np.abs(part) > negligible)))
             for factor, part in ((1, volts.real), (1j, volts.imag))
             if np.abs(part).max() > negligible
         ]

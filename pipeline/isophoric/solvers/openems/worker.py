@@ -36,7 +36,7 @@ def load_bindings() -> tuple[Any, Any]:
         np.__dict__.setdefault(name, builtin)
     # Their plotting and far-field helpers, unused here, would spend a second on these imports.
     for name in ("h5py", "matplotlib", "matplotlib.pylab", "pylab"):
-        sys.modules[name] = types.ModuleType(name)
+        sys.modules.setdefault(name, types.ModuleType(name))
     sys.modules["matplotlib"].__dict__["pylab"] = sys.modules["matplotlib.pylab"]
     from CSXCAD import ContinuousStructure
     from openEMS import openEMS
@@ -62,6 +62,16 @@ def draw(structure: Any, scene: dict[str, Any]) -> None:
             made.AddCurve(part["curve"])
 
 
+def prepared(solver_type: Any, structure: Any, run: dict[str, Any]) -> Any:
+    # The energy criterion is tested by the wall clock, so runs would not repeat: switch it off.
+    solver = solver_type(NrTS=run["steps"], EndCriteria=0, OverSampling=2)
+    solver.SetCSX(structure)
+    solver.SetTimeStep(run["time_step_s"])
+    solver.SetGaussExcite(run["centre_hz"], run["half_width_hz"])
+    solver.SetBoundaryCond(run["boundaries"])
+    return solver
+
+
 def main(folder: Path) -> None:
     scene = json.loads((folder / "scene.json").read_text())
     structure_type, solver_type = load_bindings()
@@ -76,12 +86,7 @@ def main(folder: Path) -> None:
     hard = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     files = len(scene["parts"]) + 256
     resource.setrlimit(resource.RLIMIT_NOFILE, (files if hard < 0 else min(files, hard), hard))
-    # The energy criterion is tested by the wall clock, so runs would not repeat: switch it off.
-    solver = solver_type(NrTS=run["steps"], EndCriteria=0, OverSampling=2)
-    solver.SetCSX(structure)
-    solver.SetTimeStep(run["time_step_s"])
-    solver.SetGaussExcite(run["centre_hz"], run["half_width_hz"])
-    solver.SetBoundaryCond(run["boundaries"])
+    solver = prepared(solver_type, structure, run)
     # Run() insists on the resolved path, and returns an error code instead of raising.
     sys.exit(solver.Run(str(Path.cwd()), verbose=0, numThreads=run["threads"]) or 0)
 

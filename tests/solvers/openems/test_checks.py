@@ -1,0 +1,58 @@
+"""No unchecked run becomes a result."""
+
+import h5py
+import numpy as np
+import pytest
+
+from isophoric.errors import SolverError
+from isophoric.mathematics.dipole import Dipole
+from isophoric.solvers.model import isolated
+from isophoric.solvers.openems.locate import VARIABLE, find_openems
+from isophoric.solvers.openems.output import read_dump
+from isophoric.solvers.openems.solver import OpenEms
+from machine import faulty_openems, needs_openems
+
+CAUSES = {
+    "diverge": "diverged",
+    "miss-the-mesh": "missed the mesh",
+    "abort": "ABORT file",
+    "stop-early": "stopped early",
+    "ring": "did not decay",
+    "lose-power": "does not balance",
+    "crash": "killed by signal 9",
+    "short-probe": "current_0 is .*cut short",
+    "short-dump": "H_z1.h5 is missing or cut short",
+    "missing-dump": "E_x0.h5 is missing",
+}
+
+
+@needs_openems
+@pytest.mark.parametrize("fault", CAUSES)
+def test_a_faulty_run_fails_with_its_cause_and_leaves_no_dumps(tmp_path, monkeypatch, fault):
+    monkeypatch.setenv(VARIABLE, faulty_openems(tmp_path, fault))
+    (scratch := tmp_path / "scratch").mkdir()
+    with pytest.raises(SolverError, match=CAUSES[fault]):
+        OpenEms(isolated(Dipole()), scratch).drive(np.ones(1, complex))
+    assert not list(scratch.iterdir())
+
+
+def test_a_named_interpreter_without_the_bindings_is_not_silently_replaced(monkeypatch):
+    monkeypatch.setenv(VARIABLE, "/no/such/python")
+    with pytest.raises(SolverError, match="apt-get install python3-openems"):
+        find_openems()
+
+
+def test_both_layouts_of_a_dump_read_the_same(tmp_path):
+    rng = np.random.default_rng(0)
+    field = rng.random((3, 4, 1, 4)) + 1j * rng.random((3, 4, 1, 4))
+    for name in ("old", "new"):
+        with h5py.File(tmp_path / name, "w") as file:
+            for axis, size in zip("xyz", field.shape[1:], strict=True):
+                file[f"Mesh/{axis}"] = np.arange(size)
+            if name == "new":
+                file["FieldData/FD/f0"] = field
+                file["FieldData/FD/f0"].attrs["d_order"] = "NXYZ"
+            else:
+                file["FieldData/FD/f0_real"] = field.real.transpose(0, 3, 2, 1)
+                file["FieldData/FD/f0_imag"] = field.imag.transpose(0, 3, 2, 1)
+        np.testing.assert_array_equal(read_dump(tmp_path / name, 0)[1], field)

@@ -1,0 +1,128 @@
+"""The real openEMS against NEC-2, closed forms and its own near-to-far transform."""
+
+import json
+import subprocess
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import skrf
+
+from isophoric.mathematics.dipole import Dipole
+from isophoric.mathematics.direction import Direction
+from isophoric.mathematics.element import peak_directivity_dbi
+from isophoric.mathematics.lattice import Lattice
+from isophoric.mathematics.layout import Layout
+from isophoric.mathematics.metrics import figures_of_merit
+from isophoric.solvers.model import ArrayModel, isolated
+from isophoric.solvers.nec2 import Nec2
+from isophoric.solvers.openems.locate import WORKER, find_openems
+from isophoric.solvers.openems.mesh import Domain, build_mesh
+from isophoric.solvers.openems.near_to_far import far_field
+from isophoric.solvers.openems.scene import ARRAY_AXES, Scene
+from isophoric.solvers.openems.solver import OpenEms
+from isophoric.solvers.openems.timing import plan_timing
+from machine import needs_openems
+from reference import DATA, NEC2_PATTERNS, dipole_of, layout_named, steer_of
+
+pytestmark = needs_openems
+ONE_VOLT = np.ones(1, complex)
+TRIO = Layout([[1, 1], [0, 1]], Lattice((0.5, 0), (0.3, 0.5)))
+
+
+def impedance(response):
+    return (response.voltage / response.current).item()
+
+
+@pytest.mark.parametrize("density", [20, 27, 40])
+def test_the_dipole_is_the_same_antenna_on_any_mesh(density):
+    response = OpenEms(isolated(Dipole(), density)).drive(ONE_VOLT)
+    assert peak_directivity_dbi(response.far_field) == pytest.approx(2.15, abs=0.1)
+    assert abs(impedance(response) - (77 + 13j)) < 10
+
+
+def test_the_ground_plane_gives_nec2s_impedance():
+    assert abs(impedance(OpenEms(isolated(Dipole(height=0.25))).drive(ONE_VOLT)) - (97 + 42j)) < 10
+
+
+@pytest.mark.parametrize(
+    "dipole",
+    [
+        Dipole(length=0.44, radius=0.001, axis="x", height=0.18, port_ohm=50),
+        Dipole(axis="z", height=0.35),
+        Dipole(length=0.49, radius=0.002, axis="z"),
+    ],
+)
+def test_a_users_own_dipole_agrees_with_nec2(dipole):
+    ours, theirs = (solver(isolated(dipole)).drive(ONE_VOLT) for solver in (OpenEms, Nec2))
+    assert abs(impedance(ours) - impedance(theirs)) < 10
+    assert np.abs(ours.fields - theirs.fields).max() < 0.1 * np.abs(theirs.fields).max()
+
+
+def test_the_magnetic_wall_and_the_source_resistance_leave_the_dipole_as_it_is():
+    whole = OpenEms(isolated(Dipole()), domain=Domain(symmetry=False)).drive(ONE_VOLT)
+    for ohm in (0, 500):
+        half = OpenEms(ArrayModel(isolated(Dipole()).layout, Dipole(), ohm)).drive(ONE_VOLT)
+        assert abs(impedance(half) - impedance(whole)) < 0.3
+        error = np.abs(half.fields / half.current - whole.fields / whole.current).max()
+        assert error < 0.003 * np.abs(whole.fields / whole.current).max()
+
+
+def test_the_steered_8x8_array_agrees_with_nec2c():
+    row = NEC2_PATTERNS[5]
+    layout, steer = layout_named(row["layout"]), steer_of(row)
+    response = OpenEms(ArrayModel(layout, dipole_of(row), 73)).drive(layout.steering_weights(steer))
+    figures = figures_of_merit(response.far_field, layout, steer)
+    assert figures.sll_db == pytest.approx(row["sll_db"], abs=0.5)
+    assert figures.peak_sll_db == pytest.approx(row["peak_sll_db"], abs=0.5)
+    assert figures.directivity_db == pytest.approx(row["directivity_db"], abs=0.3)
+    assert figures.beamwidth_deg == pytest.approx(row["beamwidth_deg"], rel=0.02)
+
+
+def test_a_column_of_s_agrees_with_nec2c():
+    (run,) = OpenEms(ArrayModel(layout_named("Menon 8x8"), Dipole(height=0.25), 73)).drive_each(
+        [15]
+    )
+    error = np.abs(
+        run.outgoing_waves(73)[0] - skrf.Network(DATA / "nec2-menon-8x8.s36p").s[0, :, 15]
+    )
+    assert error[15] < 0.06
+    assert np.delete(error, 15).max() < 0.03
+
+
+def test_a_band_comes_from_one_run():
+    model = ArrayModel(TRIO, Dipole(height=0.25), 73, 10e9, (8e9, 10e9, 11e9))
+    (ours,), (theirs,) = (solver(model).drive_each([1]) for solver in (OpenEms, Nec2))
+    assert np.abs(ours.outgoing_waves(73) - theirs.outgoing_waves(73)).max() < 0.06
+    for got, expected in zip(ours.fields, theirs.fields, strict=True):
+        assert np.abs(got - expected).max() < 0.12 * np.abs(expected).max()
+
+
+def test_dipoles_between_the_mesh_nodes_radiate_from_their_true_places():
+    layout = Layout(np.ones((3, 3)), Lattice((0.473, 0.21), (0.12, 0.617)))
+    model, steer = ArrayModel(layout, Dipole(height=0.25), 73), Direction(40, 30)
+    ours, theirs = (s(model).drive(layout.steering_weights(steer)) for s in (OpenEms, Nec2))
+    assert ours.checks["mesh_offset_wavelengths"] > 0.015
+    assert np.abs(ours.fields - theirs.fields).max() < 0.05 * np.abs(theirs.fields).max()
+
+
+@pytest.mark.parametrize("height", [None, 0.25])
+def test_the_separable_transform_agrees_with_calcnf2ff_on_the_same_run(tmp_path, height):
+    model = ArrayModel(TRIO, Dipole(height=height), 73)
+    mesh = build_mesh(model, Domain(symmetry=False))
+    scene, amplitudes = Scene(model, mesh, ARRAY_AXES), np.array([1.0, -0.5, 0.8])
+    described = scene.run(amplitudes, plan_timing(model, mesh, amplitudes != 0), threads=1)
+    (tmp_path / "scene.json").write_text(json.dumps(described))
+    script = Path(__file__).with_name("stock_transform.py")
+    subprocess.run([find_openems().python, script, WORKER.parent, tmp_path], check=True)
+    stock, ours = np.load(tmp_path / "stock.npy"), far_field(tmp_path, scene, 0)[:, :46:5, ::10]
+    # CalcNF2FF interpolates the fields to the nodes, which costs it about 2 % at this mesh.
+    assert np.abs(stock - ours).max() < 0.04 * np.abs(ours).max()
+
+
+def test_the_viewers_model_holds_every_wire_at_its_place_in_metres():
+    xml = OpenEms(ArrayModel(TRIO, Dipole(height=0.25), 73, 2.99792458e9)).viewer_xml()
+    ports = ElementTree.fromstring(xml).findall(".//LumpedElement/Primitives/Box")
+    middles = [[sum(float(p.get(a)) for p in box) / 2 for a in "XYZ"] for box in ports]
+    np.testing.assert_allclose(middles, np.c_[TRIO.positions, [0.25] * 3] / 10, atol=1e-6)
