@@ -1,3 +1,6 @@
+from contextlib import suppress
+from itertools import product
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -72,6 +75,19 @@ def test_what_surrounds_a_mask_is_set_aside(tmp_path, text):
     assert read_mask(save(tmp_path / "a.csv", text)).tolist() == MASK
 
 
+@pytest.mark.parametrize("delimiter", [",", ";", " ", ""])
+def test_one_stray_character_never_changes_the_mask(tmp_path, delimiter):
+    text = "".join(delimiter.join(map(str, row)) + "\n" for row in MASK)
+    for position, stray in product(range(len(text)), ',;\t"x'):
+        with suppress(InputError):
+            path = save(tmp_path / "a.csv", text[:position] + stray + text[position:])
+            assert read_mask(path).tolist() == MASK, path.read_text()
+
+
+def test_a_title_of_zeros_and_ones_may_state_the_size(tmp_path):
+    assert read_mask(save(tmp_path / "a.txt", "10x10\n" + "1000000001\n" * 10)).shape == (10, 10)
+
+
 def test_a_title_does_not_turn_a_first_column_of_0_1_into_row_numbers(tmp_path):
     path = save(tmp_path / "a.txt", "My small layout\n0 1 1 0\n1 0 0 1")
     assert read_mask(path).tolist() == [[0, 1, 1, 0], [1, 0, 0, 1]]
@@ -97,6 +113,7 @@ def test_a_title_does_not_turn_a_first_column_of_0_1_into_row_numbers(tmp_path):
             "index,left,right\n0,1,0\n1,1,1",
             "line 1: the first column could be row numbers or sites",
         ),
+        ("p,left,middle,right 0,1,1,0\n1,1,0,1\n2,0,1,1", "line 1"),
         ("0,0\n0,0", "the mask is empty"),
         ("", "no row of digits"),
         pytest.param(("1" * 513 + "\n") * 512, "limit of 262,144 sites", id="sites"),

@@ -119,7 +119,7 @@ def test_the_line_is_that_of_the_deepest_key_that_exists(read):
         ("<<: 3", "merges mappings only"),
         ("[a]: 3", "where a key should"),
         ("a: 1\nb: \x7f", "line 2: YAML does not allow"),
-        pytest.param("a: " + "[" * 900 + "]" * 900, "limit of 32 levels", id="nesting"),
+        pytest.param("a: " + "[" * 1100 + "]" * 1100, "limit of 32 levels", id="nesting"),
         pytest.param(
             "a0: &a0 [x]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}]\n" for n in range(40)),
             "limit of 32 levels",

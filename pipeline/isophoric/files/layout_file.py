@@ -19,7 +19,7 @@ LIMIT_LINES = 20_000
 LIMIT_SITES = 512 * 512
 
 _COMMENT = re.compile(r"(#(?![A-Z/]+[!?0]|N/A|#)|%|//).*")
-_SIZE = re.compile(r"\d+ ?[x×] ?\d+", re.I)
+_SIZE = re.compile(r"(\d+) ?[x×] ?(\d+)", re.I)
 _SPACED_DECIMAL_COMMAS = re.compile(r"\s*\d+,0+(\s+\d+,0+)+\s*")
 _COORDINATES = ({"x", "y"}, {"p", "q"}, {"i", "j"}, {"row", "col"}, {"row", "column"})
 _FORM = "a layout is P rows of Q zeros and ones"
@@ -65,7 +65,7 @@ def _rows(path: Path) -> list[_Row]:
         try:
             cells = _cells(_COMMENT.sub("", line))
         except csv.Error:
-            raise refusal(path, number, f"this line cannot be split into cells; {_FORM}") from None
+            raise refusal(path, number, f"this line is too long to be a row; {_FORM}") from None
         if (cell_count := cell_count + len(cells)) > 2 * LIMIT_SITES:
             raise _too_large(path)
         if cells:
@@ -117,9 +117,18 @@ def _is_data(row: _Row) -> bool:
 
 
 def _is_damaged_data(row: _Row, neighbour: _Row) -> bool:
-    """Whether the row has the shape of the data next to it, and at least one of its digits."""
-    if len(row.cells) != len(neighbour.cells):
+    """Whether the row is nearly all zeros and ones, or has some and its neighbour's shape."""
+    text = " ".join(row.cells)
+    size = _SIZE.fullmatch(text)
+    sites = len(neighbour.cells) if len(neighbour.cells) > 1 else len(neighbour.cells[0])
+    if size and str(sites) in size.groups():
         return False
+    if 3 * (text.count("0") + text.count("1")) > 2 * sum(map(str.isalnum, text)):
+        return True
+    if len(row.cells) != len(neighbour.cells):
+        # A header that has lost its line end has swallowed a row.
+        tail = row.cells[1 - len(neighbour.cells) :]
+        return len(tail) > 1 and all(_number(cell) in (0, 1) for cell in tail)
     if len(row.cells) == 1 and len(row.cells[0]) == len(neighbour.cells[0]):
         return bool({"0", "1"} & set(row.cells[0]))
     return any(_number(cell) in (0, 1) for cell in row.cells)

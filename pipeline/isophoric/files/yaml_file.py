@@ -33,6 +33,7 @@ _CURLY_QUOTES = "“”„‘’‚«»"
 _STANDARD_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq")}
 _ODD_SPACES = re.compile(f"[\t{SPACES}]+")
 _TAB_WIDTHS = (2, 4, 8)
+_TOO_DEEP = f"the nesting is past the limit of {LIMIT_DEPTH} levels; check the brackets"
 
 
 @dataclass(frozen=True, slots=True)
@@ -89,10 +90,13 @@ def read_yaml(path: Path) -> YamlFile:
     # Tabs indent without doubt where every usual width that parses gives the same data.
     readings, errors = [], []
     for width in _TAB_WIDTHS if tab else _TAB_WIDTHS[:1]:
+        builder = _Builder(path, _indented(text, width))
         try:
-            root = _Builder(path, _indented(text, width)).document()
+            root = builder.document()
             readings.append(YamlFile(path, root.plain(), root))
         except InputError as error:
+            if builder.values > LIMIT_VALUES:
+                raise
             errors.append(error)
     if not readings:
         raise errors[0]
@@ -160,6 +164,8 @@ class _Builder:
             line = self.text.count("\n", 0, odd.start()) + 1 if odd else None
             return refusal(self.path, line, "YAML does not allow a character here; retype the line")
         cause = str(error.problem)
+        if "nesting depth" in cause:  # libyaml reads ahead, and may reach its own limit first
+            return refusal(self.path, error.problem_mark.line + 1, _TOO_DEEP)
         if error.context and error.context_mark:
             cause += f", {error.context} that starts on line {error.context_mark.line + 1}"
         if "escape" in cause or "hexdecimal" in cause or "hexadecimal" in cause:
@@ -205,8 +211,7 @@ class _Builder:
     def _count(self, size: int, depth: int, line: int) -> None:
         self.values += size
         if depth > LIMIT_DEPTH:
-            message = f"the nesting is past the limit of {LIMIT_DEPTH} levels; check the brackets"
-            raise refusal(self.path, line, message)
+            raise refusal(self.path, line, _TOO_DEEP)
         if self.values > LIMIT_VALUES:
             raise refusal(
                 self.path,

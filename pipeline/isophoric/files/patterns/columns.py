@@ -12,6 +12,7 @@ from isophoric.files.patterns.samples import LIMIT_PATTERNS, PowerSamples, Store
 from isophoric.files.text import quoted, refusal
 from isophoric.mathematics.arrays import FloatArray
 
+_ANGLES_WITHIN = 50  # columns from the left
 _GREEK = str.maketrans({"θ": "theta", "ϑ": "theta", "φ": "phi", "ϕ": "phi", "µ": "u", "μ": "u"})
 _VOLTS = {"kv": 1e3, "v": 1.0, "mv": 1e-3, "uv": 1e-6, "nv": 1e-9, "pv": 1e-12, "fv": 1e-15}
 
@@ -64,8 +65,12 @@ class _Column:
     volts: float
 
 
+def _key(name: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "", name.lower().translate(_GREEK))
+
+
 def _column(index: int, name: str) -> _Column | None:
-    key = re.sub(r"[^a-z0-9]", "", name.lower().translate(_GREEK))
+    key = _key(name)
     for role, form in _ROLES.items():
         if match := re.fullmatch(form, key):
             parts = match.groupdict()
@@ -77,8 +82,8 @@ def _column(index: int, name: str) -> _Column | None:
 
 
 def names_the_angles(names: list[str]) -> bool:
-    columns = [_column(index, name) for index, name in enumerate(names)]
-    return {"theta", "phi"} <= {column.role for column in columns if column}
+    keys = [_key(name) for name in names[:_ANGLES_WITHIN]]
+    return all(any(re.fullmatch(_ROLES[role], key) for key in keys) for role in ("theta", "phi"))
 
 
 def table_patterns(

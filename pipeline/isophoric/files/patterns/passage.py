@@ -112,6 +112,8 @@ class Passage:
         for number, line in self.lines():
             if is_comment(line):
                 continue
+            if len(numbers) == LIMIT_DIRECTIONS:
+                raise too_many_directions(self.path, number)
             if decimal_comma is None:
                 delimiter = delimiter or delimiter_of(line)
                 decimal_comma = self._has_decimal_commas(delimiter)
