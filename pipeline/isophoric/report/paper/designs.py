@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -99,7 +100,11 @@ def _draw_model(ax: Axes, result: Result, model: Model) -> None:
     rim = panels.draw_pattern(ax, cosines, decibels(power))
     panels.outline_region(ax, rim, MainRegion(layout.shape, layout.count), layout.lattice, steer)
     panels.mark_sidelobes(ax, model.figures)
-    square = panels.RING | {"marker": "s", "markersize": 6, "color": REQUIRED["color"]}
+    square: dict[str, Any] = panels.RING | {
+        "marker": "s",
+        "markersize": 6,
+        "color": REQUIRED["color"],
+    }
     for level in result.require.levels:
         halo = [withStroke(linewidth=2.6, foreground="white")]
         ax.plot(level.u, level.v, path_effects=halo, label="required direction", **square)

@@ -22,6 +22,7 @@ from isophoric.report.wording import amount, quantity_label
 
 RING: dict[str, Any] = {"linestyle": "", "markerfacecolor": "none", "markeredgewidth": 1.2}
 
+_COLOURS = colormaps["viridis"]
 _FLOOR_DB = -40
 # Steps can be read off the colour bar, and take a third of the bytes of a smooth scale.
 _STEP_DB = 2.5
@@ -50,14 +51,14 @@ def draw_disc(ax: Axes, reach: float = 1.0) -> Circle:
 
 def draw_pattern(ax: Axes, cosines: FloatArray, level_db: FloatArray) -> Circle:
     """`level_db` is [u, v]. A map that ends at 1 shows only the visible disc."""
-    reach, colours = float(cosines[-1]), _level_colours()
+    reach = float(cosines[-1])
     edge = reach + (cosines[1] - cosines[0]) / 2
     image = ax.imshow(
         np.clip(level_db.T, _FLOOR_DB - _STEP_DB, 0),
         origin="lower",
         extent=(-edge, edge, -edge, edge),
-        cmap=colours.cmap,
-        norm=colours.norm,
+        cmap=_COLOURS,
+        norm=_level_steps(),
         interpolation="bilinear",
         interpolation_stage="data",
     )
@@ -70,7 +71,7 @@ def draw_pattern(ax: Axes, cosines: FloatArray, level_db: FloatArray) -> Circle:
 def add_level_bar(ax: Axes) -> None:
     """Beside `ax`, and as tall as it is."""
     ax.figure.colorbar(
-        _level_colours(),
+        ScalarMappable(_level_steps(), _COLOURS),
         cax=ax.inset_axes((1.04, 0, 0.045, 1)),
         label="Level against the beam (dB)",
         ticks=range(_FLOOR_DB, 1, 10),
@@ -90,8 +91,8 @@ def outline_region(
 def mark_sidelobes(ax: Axes, figures: Figures) -> None:
     for quantity, where in (("sll_db", figures.sll_uv), ("peak_sll_db", figures.peak_sll_uv)):
         marker, colour = _SIDELOBE_MARKS[quantity]
-        style = RING | {"marker": marker, "markersize": 7, "color": colour, "path_effects": _HALO}
-        ax.plot(*where, label=quantity_label(quantity), **style)
+        label = quantity_label(quantity)
+        ax.plot(*where, marker, markersize=7, color=colour, path_effects=_HALO, label=label, **RING)
 
 
 def sidelobe_text(figures: Figures) -> str:
@@ -99,7 +100,6 @@ def sidelobe_text(figures: Figures) -> str:
     return f"SLL outside M {outside}, peak {peak}"
 
 
-def _level_colours() -> ScalarMappable:
-    viridis = colormaps["viridis"]
+def _level_steps() -> BoundaryNorm:
     edges = np.arange(_FLOOR_DB, _STEP_DB, _STEP_DB)
-    return ScalarMappable(BoundaryNorm(edges, viridis.N, extend="min"), viridis)
+    return BoundaryNorm(edges, _COLOURS.N, extend="min")

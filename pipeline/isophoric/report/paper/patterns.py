@@ -23,7 +23,7 @@ _SAMPLE_HEADINGS = {
     "v_per_k": "v step in k",
     "v_per_l": "v step in l",
 }
-_KEPT_SHIFT = "The layout is the best shift for d2x = 0.1 λ; another lattice has its own."
+_KEPT_SHIFT = "The set is in its best shift for d2x = 0.1; another lattice has its own."
 _BORROWED_M = "Filled and random layouts are measured with the M of the difference set."
 
 

@@ -57,8 +57,9 @@ class Plate:
         heights = [grid[0] * panel[1] + 0.4, LINE_INCHES * (len(table) + len(note_lines)) + 0.15]
         self._figure = Figure((width, sum(heights) + 0.3), dpi=_DPI, layout="constrained")
         self._figure.suptitle(title, fontsize=10.5)
-        self.panels, foot = self._figure.subfigures(2, 1, height_ratios=heights)
-        self.axes = self.panels.subplots(*grid, squeeze=False)
+        parts = self._figure.add_gridspec(2, 1, height_ratios=heights)
+        self._panels, foot = (self._figure.add_subfigure(parts[row]) for row in range(2))
+        self.axes = self._panels.subplots(*grid, squeeze=False)
         below, lines = foot.subplots(), len(table) + len(note_lines)
         draw_table(below, table, lines)
         for line, text in enumerate(note_lines, len(table)):
@@ -76,7 +77,7 @@ class Plate:
             for handle, label in zip(*ax.get_legend_handles_labels(), strict=True)
         }
         if entries:
-            self.panels.legend(
+            self._panels.legend(
                 entries.values(),
                 entries.keys(),
                 loc="outside lower center",
