@@ -20,6 +20,7 @@ __all__ = [  # noqa: F405
     "Lattice",
     "Layout",
     "SolverError",
+    "autocorrelation",
     "closed_form_bounds",
     "difference_set",
     "element_pattern",

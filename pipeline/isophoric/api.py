@@ -5,6 +5,7 @@ from isophoric.edge.shipped import SNAKEFILE
 from isophoric.errors import InputError, IsophoricError, SolverError
 from isophoric.files.result_reader import open_result
 from isophoric.mathematics.bounds import closed_form_bounds
+from isophoric.mathematics.difference_set import autocorrelation
 from isophoric.mathematics.direction import Direction
 from isophoric.mathematics.interpolation import (
     estimate_pattern,

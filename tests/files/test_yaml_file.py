@@ -142,3 +142,8 @@ def test_an_unknown_code_page_matters_in_a_name_but_not_in_a_comment(tmp_path):
     assert read_yaml(save(tmp_path / "a.yaml", "a: 1  # решётка", "cp1251")).data == {"a": 1}
     with pytest.raises(InputError, match="unknown code page; save the file as UTF-8"):
         read_yaml(save(tmp_path / "a.yaml", "a: решётка", "cp1251"))
+
+
+def test_lists_without_spaces_are_read_where_no_decimal_comma_can_be_meant(tmp_path):
+    (path := tmp_path / "study.yaml").write_text("d1: [1,0]\nd2: [0,0.5]\ntheta_deg: [0,15,30]")
+    assert read_yaml(path).data == {"d1": [1, 0], "d2": [0, 0.5], "theta_deg": [0, 15, 30]}

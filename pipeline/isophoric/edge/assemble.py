@@ -19,6 +19,7 @@ from isophoric.mathematics.beam import Beam
 from isophoric.mathematics.bounds import closed_form_bounds
 from isophoric.mathematics.caveats import bound_caveats
 from isophoric.mathematics.difference_set import is_difference_set
+from isophoric.mathematics.element import TabulatedElement
 from isophoric.mathematics.embedded import EmbeddedArray
 from isophoric.mathematics.far_field import Grid
 from isophoric.mathematics.layout import Layout
@@ -75,7 +76,7 @@ def assemble(design: Design, made: Synthesized, runs: Mapping[str, Sequence[Path
         },
         paper=_printed(design.spec["paper"]) if "paper" in design.spec else {},
         notes=made.notes,
-        warnings=(*(bound_caveats(*case) if has_bounds else ()), *_warnings(design, models)),
+        warnings=(*(bound_caveats(*case) if has_bounds else ()), *_warnings(design, made, models)),
         rejected=made.rejected,
     )
     return replace(result, models={name: _explored(design, result, name) for name in models})
@@ -161,7 +162,7 @@ def _printed(column: str) -> dict[str, dict[str, float]]:
     }
 
 
-def _warnings(design: Design, models: dict[str, Model]) -> Iterator[str]:
+def _warnings(design: Design, made: Synthesized, models: dict[str, Model]) -> Iterator[str]:
     element, dipole = design.spec["element"], design.dipole
     modelled = {"cosine-x": "x", "cosine-y": "y"}.get(element["model"], element.get("axis"))
     if dipole and modelled not in (None, dipole.axis):
@@ -169,6 +170,12 @@ def _warnings(design: Design, models: dict[str, Model]) -> Iterator[str]:
             f"The layout was synthesized with {element['name']}, a source along {modelled}, but "
             f"the simulated dipoles lie along {dipole.axis}: part of the difference between the "
             "analytic and the full-wave figures is the element's, and not the coupling's."
+        )
+    is_partial = isinstance(made.element, TabulatedElement) and made.element.theta_deg[-1] < 180
+    if element["model"] == "file" and is_partial:
+        yield (
+            f"{element['name']} does not cover the back of the array, so true_directivity_dbi takes it to "
+            "radiate nothing there. For an element that does, that is up to 3 dB too high."
         )
     for model in models.values():
         if (offset := model.checks.get("mesh_offset_wavelengths", 0)) > 0.003:

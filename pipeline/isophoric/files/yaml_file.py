@@ -33,6 +33,8 @@ _CURLY_QUOTES = "“”„‘’‚«»"
 _STANDARD_TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", "seq")}
 _ODD_SPACES = re.compile(f"[\t{SPACES}]+")
 _TAB_WIDTHS = (2, 4, 8)
+# These hold two numbers, so `[1,0]` cannot be one.
+_VECTOR_KEYS = ("d1", "d2")
 _TOO_DEEP = f"the nesting is past the limit of {LIMIT_DEPTH} levels; check the brackets"
 
 
@@ -174,7 +176,7 @@ class _Builder:
             cure = "check the indentation, the brackets and quotes, and the space after each colon"
         return refusal(self.path, error.problem_mark.line + 1, f"not valid YAML ({cause}); {cure}")
 
-    def _node(self, event: Any, depth: int, in_list: bool = False) -> _Node:
+    def _node(self, event: Any, depth: int, is_row: bool = False) -> _Node:
         line = event.start_mark.line + 1
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
@@ -198,7 +200,7 @@ class _Builder:
             self._count(1, depth + 1, line)
             content: Any
             if isinstance(event, yaml.SequenceStartEvent):
-                content = children = self._list(depth + 1, in_list)
+                content = children = self._list(depth + 1, is_row)
             else:
                 content = self._mapping(depth + 1)
                 children = list(content.values())
@@ -249,7 +251,7 @@ class _Builder:
     def _list(self, depth: int, is_row: bool) -> list[_Node]:
         items = []
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
-            items.append(self._node(event, depth, in_list=True))
+            items.append(self._node(event, depth, is_row=True))
         pairs = list(pairwise(items))
         doubtful = next((pair for pair in pairs if _may_be_one_number(*pair)), None)
         if doubtful is None:
@@ -259,7 +261,9 @@ class _Builder:
             right.start == left.end + 1 and isinstance(right.content, int | float)
             for left, right in pairs
         )
-        if compact and (is_row or self.path.suffix.lower() == ".json"):
+        # Nor in a rising series such as [0,15,30].
+        rising = compact and len(items) > 2 and all(a.content < b.content for a, b in pairs)
+        if rising or (compact and (is_row or self.path.suffix.lower() == ".json")):
             return items
         whole, fraction = (str(node.unquoted) for node in doubtful)
         raise refusal(
@@ -274,7 +278,8 @@ class _Builder:
         last_name, last = "", _Node(None, 0)
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             key = self._node(event, depth)
-            value = self._node(next(self.events), depth)
+            is_vector = str(key.content).lower() in _VECTOR_KEYS
+            value = self._node(next(self.events), depth, is_row=is_vector)
             name = key.content if key.unquoted is None else key.unquoted
             if not isinstance(name, str):
                 message = "a list or a mapping stands where a key should; check the brackets"

@@ -8,6 +8,7 @@ import numpy as np
 
 from isophoric.edge.cli import EXPORTS
 from isophoric.errors import InputError
+from isophoric.files.atomic import written
 from isophoric.files.nec_deck import write_nec_deck
 from isophoric.files.patterns import write_ffd
 from isophoric.files.positions_csv import write_positions
@@ -78,4 +79,5 @@ def _writers(result: Result, model: Model, hertz: float | None) -> dict[str, _Wr
 def _write_next_port(path: Path, model: Model, ports: Iterator[tuple[ComplexArray, ...]]) -> None:
     fields, grid = np.array(next(ports)), next(iter(model.embedded.values())).grid
     hertz = np.array(list(model.embedded))
-    write_ffd(path, grid.theta_deg, grid.phi_deg, hertz, fields[:, 0], fields[:, 1])
+    with written(path) as partial_file:
+        write_ffd(partial_file, grid.theta_deg, grid.phi_deg, hertz, fields[:, 0], fields[:, 1])

@@ -12,6 +12,7 @@ from isophoric.mathematics.arrays import ComplexArray, FloatArray
 
 # openEMS prints these and carries on.
 _SILENT_FAULTS = {
+    r"Energy: ~ *-?(nan|inf)": "the simulation diverged",
     r"Unused primitive": "metal or a port missed the mesh",
     r"Lumped Element.*skipping": "a port missed the mesh",
     r"Can't open file": "openEMS could not write a probe; raise `ulimit -n`, or free disk space",
