@@ -18,6 +18,8 @@ from typing import TypeVar
 import numpy as np
 from scipy import fft
 
+from isophoric.mathematics.automorphisms import distinct_images
+from isophoric.mathematics.batch import Aperture
 from isophoric.mathematics.catalogue import generators
 from isophoric.mathematics.dipole import Dipole
 from isophoric.mathematics.element import ModelElement
@@ -25,6 +27,7 @@ from isophoric.mathematics.lattice import Lattice
 from isophoric.mathematics.metrics import FIGURE_NAMES, Figures, figures_of_merit
 from isophoric.solvers.nec2 import drive_together
 from isophoric.synthesis.problem import Problem, Search
+from isophoric.synthesis.screening import Screen
 from isophoric.synthesis.search import search
 from isophoric.synthesis.shift_figures import figures_by_shift
 
@@ -52,21 +55,35 @@ def described(figures: Figures) -> str:
 
 
 def screening_rate() -> None:
-    """A whole wide search, with its set-up and exact scores, against one FFT a layout."""
+    """Layouts a CPU second against one FFT a layout. Each is the best of three turns."""
     shape, count, lattice, element = SINGER
     sets = generators(shape, count)
     problem = Problem(element, search=Search("wide"))
-    found, seconds, _ = timed(lambda: search(problem, sets, lattice))
-    rate = found.screened / seconds
-    print(f"31x33 wide: {rate:,.0f} layouts a CPU second")
-    mask, repeats = sets[0].mask, 300
-    baselines = {
-        "numpy.fft.fft2, double": partial(np.fft.fft2, mask.astype(float), (512, 512)),
-        "scipy.fft.rfft2, single": partial(fft.rfft2, mask.astype(np.float32), (512, 512)),
+    mask = sets[0].mask
+
+    def screened() -> int:
+        screen = Screen(Aperture(shape, count, lattice, element), problem.require, "sll_db")
+        for images, origins in distinct_images(np.array([each.mask for each in sets]), seed=0):
+            screen.offer(images, origins)
+        return screen.screened
+
+    def transformed(transform: Callable[..., object], dtype: type) -> int:
+        return sum(transform(mask.astype(dtype), (512, 512)) is not None for _ in range(200))
+
+    baseline = "512x512 numpy.fft.fft2"
+    works = {
+        baseline: partial(transformed, np.fft.fft2, float),
+        "512x512 scipy.fft.rfft2, single precision": partial(transformed, fft.rfft2, np.float32),
+        "screening, with its set-up": screened,
+        "wide search, with its exact scores": lambda: search(problem, sets, lattice).screened,
     }
-    for name, transform in baselines.items():
-        fastest = min(timed(transform)[1] for _ in range(repeats))
-        print(f"  512x512 {name}: {1 / fastest:,.0f} a second; ratio {rate * fastest:,.0f}")
+    rates = dict.fromkeys(works, 0.0)
+    for name, work in 3 * list(works.items()):
+        layouts, seconds, _ = timed(work)
+        rates[name] = max(rates[name], layouts / seconds)
+    print("31x33, layouts a CPU second:")
+    for name, rate in rates.items():
+        print(f"  {name}: {rate:,.0f} ({rate / rates[baseline]:,.0f} times the first)")
 
 
 def searched(design: Design, method: str, objective: str = "sll_db") -> None:

@@ -1,15 +1,21 @@
 """The directivity and the beamwidth of many layouts at once."""
 
+import math
+
 import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import fft
 
 from isophoric.mathematics.arrays import BoolArray, FloatArray, decibels
 from isophoric.mathematics.batch import Aperture, SingleArray, as_single, magnitudes
+from isophoric.mathematics.layout import Layout
+from isophoric.mathematics.metrics import beamwidth_deg
 from isophoric.mathematics.pattern import AnalyticPattern, phase_powers
 from isophoric.mathematics.sphere import half_space_quadrature
 
 _NODE_BLOCK = 4096
+_MOST_SITES_IN_PAIRS = 600
+_CUTS = 48
 _RAY_NODES = 12
 _RAY_STEPS = 96
 
@@ -18,7 +24,8 @@ class Directivity:
     """`directivity_db`, but for rounding.
 
     The radiated power is the layout's aperiodic autocorrelation times a kernel that depends on
-    the offset alone; by Parseval's theorem, a weighted sum over a padded transform.
+    the offset alone. That is a sum over pairs of sites or, quicker on a large aperture, a
+    weighted sum over a padded transform (Parseval's theorem).
     """
 
     def __init__(self, aperture: Aperture) -> None:
@@ -39,11 +46,18 @@ class Directivity:
         table = np.zeros(self._padded)
         p, q = np.ogrid[:size_p, 1 - size_q : size_q]
         table[p, q] = table[-p, -q] = kernel
+        self._pairs = None
+        if size_p * size_q <= _MOST_SITES_IN_PAIRS:
+            p, q = np.indices(aperture.shape).reshape(2, -1)
+            self._pairs = table[p[:, None] - p, q[:, None] - q].astype(np.float32)
         spectrum = fft.rfft2(table).real / table.size
         spectrum[:, 1 : (self._padded[1] + 1) // 2] *= 2
         self._weights = np.repeat(spectrum.ravel(), 2)
 
     def __call__(self, masks: BoolArray) -> FloatArray:
+        if self._pairs is not None:
+            sites = as_single(masks).reshape(len(masks), -1)
+            return decibels(4 * np.pi / np.vecdot(sites @ self._pairs, sites).astype(float))
         rows = fft.rfft(as_single(masks), self._padded[1])
         parts = fft.fft(rows, self._padded[0], axis=1).reshape(len(masks), -1).view(np.float32)
         return decibels(4 * np.pi / (parts**2 @ self._weights))
@@ -56,15 +70,19 @@ class Beamwidth:
     The pattern is smooth on the main beam, so a short Chebyshev series gives each half cut.
     """
 
-    def __init__(self, aperture: Aperture, cuts: int = 48) -> None:
+    def __init__(self, aperture: Aperture, one_cut: bool = False) -> None:
         self._aperture = aperture
         even = np.linspace(0, np.pi, 180, endpoint=False)
-        widths = self._filled_reach(np.append(even, even + np.pi)).reshape(2, -1).sum(axis=0)
+        widths = self._filled_widths(even)
+        near = even[widths.argmax()] + even[1] * np.linspace(-1, 1, 41)
+        widest, roundness = near[self._filled_widths(near).argmax()], widths.min() / widths.max()
+        # A steered fan beam is curved, and its width has a cusp at the widest cut.
+        cuts = 1 if one_cut else _CUTS * math.ceil(min(0.3 / roundness, 6))
         turn = np.linspace(0, np.pi, cuts, endpoint=False)
-        roundness = widths.min() / widths.max()
-        bearing = even[widths.argmax()] + np.arctan2(roundness * np.sin(turn), np.cos(turn))
+        bearing = widest + np.arctan2(roundness * np.sin(turn), np.cos(turn))
         bearing = np.append(bearing, bearing + np.pi)
         self._span = np.minimum(1.8 * self._filled_reach(bearing), self._horizon(bearing))
+        self._ends_short = self._span < self._horizon(bearing)
         nodes = chebyshev.chebpts2(_RAY_NODES)
         u, v = self._rays(bearing, self._span[:, None] * (nodes + 1) / 2)
         self._phasors = aperture.phasors(u.ravel(), v.ravel())
@@ -76,8 +94,16 @@ class Beamwidth:
     def __call__(self, masks: BoolArray) -> FloatArray:
         at_nodes = magnitudes(masks, self._phasors).reshape(-1, *self._gain.shape) * self._gain
         power = at_nodes.reshape(-1, _RAY_NODES) ** 2 @ self._resample
-        angle = _half_power_fraction(power).reshape(len(masks), -1) * self._span
-        return np.degrees(angle.reshape(len(masks), 2, -1).sum(axis=1).max(axis=1))
+        fraction = _half_power_fraction(power).reshape(len(masks), -1)
+        angles = (fraction * self._span).reshape(len(masks), 2, -1)
+        widths = np.degrees(angles.sum(axis=1).max(axis=1))
+        # A few elements may huddle, and their beam outreach the cuts.
+        aperture = self._aperture
+        for index in np.flatnonzero(((fraction == 1) & self._ends_short).any(axis=1)):
+            layout = Layout(masks[index], aperture.lattice)
+            pattern = AnalyticPattern(layout, aperture.element, aperture.steer)
+            widths[index] = beamwidth_deg(pattern, layout, aperture.steer)
+        return widths
 
     def _headings(self, bearing: FloatArray) -> tuple[FloatArray, FloatArray]:
         steer = self._aperture.steer
@@ -94,6 +120,9 @@ class Beamwidth:
         beam, heading = self._headings(bearing)
         u, v = (np.cos(angle) * beam[i] + np.sin(angle) * heading[:, i, None] for i in (0, 1))
         return u, v
+
+    def _filled_widths(self, bearing: FloatArray) -> FloatArray:
+        return self._filled_reach(bearing) + self._filled_reach(bearing + np.pi)
 
     def _filled_reach(self, bearing: FloatArray) -> FloatArray:
         """How far the filled aperture's beam stays above half power."""

@@ -14,10 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from isophoric.mathematics.arrays import BoolArray, FloatArray, IntArray, decibels
-from isophoric.mathematics.batch import Aperture, SingleArray, magnitudes
+from isophoric.mathematics.batch import Aperture, SingleArray, levels_by_shift, magnitudes
 from isophoric.mathematics.main_region import MainRegion
-from isophoric.mathematics.pattern import array_factor, phase_powers
+from isophoric.mathematics.pattern import AnalyticPattern, array_factor, phase_powers
 from isophoric.mathematics.phase_grid import PhaseGrid, ShiftGrid, line_maxima
+from isophoric.mathematics.sidelobes import find_sidelobes
 
 NO_LEVEL_DB = float(decibels(0.0))
 
@@ -55,7 +56,11 @@ class SidelobeBounds:
         rows = line_maxima(masks, period[1::2, : size_q + 1 : 2])
         columns = line_maxima(masks.swapaxes(1, 2), period.T[1::2, : size_p + 1 : 2])
         rows_db, columns_db = (_db_above(lines, self._highest_moat) for lines in (rows, columns))
-        return np.maximum(rows_db[:, :, None], columns_db[:, None, :])
+        bound = np.maximum(rows_db[:, :, None], columns_db[:, None, :])
+        if self._grating_lobe:
+            amplitude = np.sqrt(levels_by_shift(self._aperture, masks, *self._grating_lobe))
+            bound = np.maximum(bound, _db_above(amplitude, self._highest_moat))
+        return bound
 
     def midway(self, mask: BoolArray, sigma_x: IntArray, sigma_y: IntArray) -> FloatArray:
         """[X, Y], for every pair of those shifts of one difference set; the next cheapest bound."""
@@ -106,6 +111,23 @@ class SidelobeBounds:
 
     def _on_grid(self, grid: PhaseGrid, masks: BoolArray) -> FloatArray:
         return self._db(masks, grid.highest(masks))
+
+    @cached_property
+    def _grating_lobe(self) -> tuple[float, float] | None:
+        """Where a grating lobe or its skirt is highest, if one is in sight.
+
+        It is all but the same in every layout, so no grid is fine enough to tell them apart.
+        """
+        aperture, filled = self._aperture, self._aperture.filled
+        skirt = np.hypot(*np.linalg.inv(aperture.lattice.basis)) @ np.reciprocal(
+            aperture.shape, dtype=float
+        )
+        if not aperture.lattice.grating_lobes(aperture.steer, 1 + skirt).size:
+            return None
+        pattern = AnalyticPattern(filled, aperture.element, aperture.steer)
+        lobe, _ = find_sidelobes(pattern, filled, aperture.steer, self._region)
+        counts = not np.isnan(lobe.u) and self._gain(np.array(lobe.u), np.array(lobe.v)) > 0
+        return (lobe.u, lobe.v) if counts else None
 
     @cached_property
     def _half_samples(self) -> PhaseGrid:

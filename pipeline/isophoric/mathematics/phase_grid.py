@@ -42,7 +42,7 @@ class PhaseGrid:
         parts *= parts
         power = parts[:, : len(self.gain)] + parts[:, len(self.gain) :]
         power *= self._power_gain
-        n, m = np.divmod(np.flatnonzero(power > power.max() * fraction**2), len(self.gain))
+        n, m = np.unravel_index(np.flatnonzero(power > power.max() * fraction**2), power.shape)
         around = n[:, None] + (-1, 1, 0, 0), m[:, None] + (0, 0, -1, 1)
         beside = power.take(np.ravel_multi_index(around, power.shape, mode="clip"))
         peak = power[n, m] >= beside.max(axis=1)

@@ -126,7 +126,7 @@ class Screen:
         if "beamwidth_deg" in limits:
             slack = -_BEAMWIDTH_ROUNDING * limits["beamwidth_deg"]
             stages += [
-                _Stage("beamwidth_deg", Beamwidth(aperture, cuts=1), slack, chunk),
+                _Stage("beamwidth_deg", Beamwidth(aperture, one_cut=True), slack, chunk),
                 _Stage("beamwidth_deg", Beamwidth(aperture), slack, 32),
             ]
         return stages + [

@@ -28,7 +28,8 @@ def figures_by_shift(
 ) -> dict[str, FloatArray]:
     """Each of `FIGURE_NAMES` as [P, Q], indexed by the (σx, σy) of `DifferenceSet.shifted`.
 
-    They agree with `figures_of_merit` to 0.1 dB and 0.5 % of the beamwidth.
+    They agree with `figures_of_merit` to 0.05 dB and 0.5 % of the beamwidth. The beamwidth of
+    a steered fan beam, which jumps from cut to cut, may be 3 % off.
     """
     refuse_null(element, steer)
     aperture = Aperture(generator.shape, generator.count, lattice, element, steer)
