@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import fft
 
-from isophoric.mathematics.arrays import BoolArray, IntArray
+from isophoric.mathematics.arrays import BoolArray
 from isophoric.mathematics.constructions.integers import units
 
 # Each difference costs two FFTs of the whole torus, so a large torus gets few of them.
@@ -34,7 +34,7 @@ def _triple_overlaps(mask: BoolArray) -> tuple[int, ...]:
     """
     rows, columns = mask.shape
     p, q = np.indices(mask.shape)
-    order: IntArray = np.lcm(rows // np.gcd(p, rows), columns // np.gcd(q, columns))
+    order = np.lcm(rows // np.gcd(p, rows), columns // np.gcd(q, columns))
     orders, members = np.unique(order, return_counts=True)
     chosen = order <= orders[np.cumsum(members) * mask.size <= _SITES_TRANSFORMED].max()
 
@@ -47,5 +47,5 @@ def _triple_overlaps(mask: BoolArray) -> tuple[int, ...]:
     random = np.random.RandomState(0)
     digest = np.ones(triples.shape, np.int64)
     for label in (triples.astype(int), order, shifted_by_a(order), order[chosen, None, None]):
-        digest *= random.randint(2**12, size=mask.size + 1)[label]
+        digest *= np.take(random.randint(2**12, size=mask.size + 1), label)
     return tuple(sorted(digest.sum(axis=(1, 2)).tolist()))

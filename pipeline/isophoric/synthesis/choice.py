@@ -157,7 +157,8 @@ class _Sweep:
 
     def _come_near(self) -> Trial:
         """The design that keeps the most requirements, and misses the rest by the least."""
-        require, ranked = self._problem.require, []
+        require = self._problem.require
+        ranked: list[tuple[tuple[int, float], Prospect]] = []
 
         def least_miss(entry: CatalogueEntry) -> tuple[int, float]:
             return misses(self._sample_levels(entry), Requirements(levels=self._pinned))

@@ -130,9 +130,12 @@ class Estimator:
             half = np.sqrt(np.maximum(middle**2 + (1 - (start**2).sum(axis=-1)) / square, 0))
             turns = middle[..., None] + half[..., None] * np.linspace(-1, 1, _POINTS_ON_RIDGE)
             weight = self._element.visible(start[:, :, None] + turns[..., None] * along[:, None])
-            samples = np.maximum(np.abs(turns - np.rint(turns)) * side, 1e-9)
-            envelope = 1 / (side * np.sin(np.pi * samples / side))
-            amplitude = envelope * np.sin(np.pi * np.where(samples < 1.5, samples, 0.5))
+            samples = np.abs(turns - np.rint(turns)) * side
+            # Where a ridge ends in a null at the horizon, the next lobe inwards is in view.
+            lobes = 1 / (
+                side * np.sin(np.pi * np.maximum(samples, min(_FIRST_LOBE, side / 2)) / side)
+            )
+            amplitude = np.maximum(np.sinc(samples), lobes)
             counted = (across != 0) | (np.abs(turns) >= 0.5)
             power = weight * counted * (amplitude**2 + self._ratio)
             highest = np.maximum(highest, power.max(axis=(1, 2)))

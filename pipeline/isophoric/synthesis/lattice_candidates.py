@@ -76,7 +76,7 @@ def candidate_bases(
 def on_sample(bases: FloatArray, shape: tuple[int, int], deltas: FloatArray) -> BoolArray:
     """[N, K]: whether P d1·Δ and Q d2·Δ are both whole numbers (eq. 44)."""
     index = bases @ deltas.T * np.array(shape)[:, None]
-    return (np.abs(index - np.rint(index)) < 1e-6).all(axis=1)
+    return np.abs(index - np.rint(index)).max(axis=1) < 1e-6
 
 
 def on_mesh(bases: FloatArray) -> BoolArray:
@@ -101,7 +101,7 @@ def leaves_room(problem: Problem, bases: FloatArray) -> BoolArray:
     # A long wire can reach past its nearest neighbours.
     reach = max(2, math.ceil(2 * problem.dipole.length / NEAREST_SPACING))
     steps = np.mgrid[0 : reach + 1, -reach : reach + 1].reshape(2, -1).T[reach + 1 :]
-    return ~problem.dipole.touches(steps @ bases, DIPOLE_CLEARANCE - 1e-9).any(axis=1)
+    return problem.dipole.touches(steps @ bases, DIPOLE_CLEARANCE - 1e-9).sum(axis=1) == 0
 
 
 def _signed_areas(bases: FloatArray) -> FloatArray:

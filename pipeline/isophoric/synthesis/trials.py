@@ -16,6 +16,7 @@ from isophoric.mathematics.verdicts import measure
 from isophoric.synthesis.lattice_candidates import candidate_bases
 from isophoric.synthesis.problem import Problem, Search
 from isophoric.synthesis.prospect import Prospect, misses
+from isophoric.synthesis.ranking import missed
 from isophoric.synthesis.search import Found, search
 
 # A search's cost grows as the square of the sites, so a large set gets fewer of them.
@@ -68,34 +69,33 @@ def attempts_to_meet(prospect: Prospect, pinned: tuple[Level, ...]) -> list[Tria
 def attempts_to_come_near(prospect: Prospect, pinned: tuple[Level, ...]) -> Iterator[Trial]:
     """Trials that keep as many requirements as they can, and come near to the rest."""
     problem, large = prospect.problem, math.prod(prospect.shape) > _MANY_SITES
-    for attempt in range(2 if large else 4):
+    for _ in range(2 if large else 4):
         _refine(prospect, pinned, prospect.likeliest(keep_most=True))
         if not prospect.untried.any():
             return
         index = prospect.likeliest(keep_most=True)
-        # A search would trade the requirements that can be met against those that cannot.
-        expected = zip(problem.require.limits, prospect.margins[:, index], strict=True)
-        given_up = [name for name, room in expected if room < 0 and name in FIGURE_NAMES]
-        sidelobes = [name for name in given_up if name.endswith("sll_db")]
-        # The shifts of a large set are dear, and hardly differ in directivity or beamwidth.
-        unshifted = large and not sidelobes and not attempt
-        asked = replace(
-            problem,
-            require=replace(problem.require, **dict.fromkeys(given_up)),  # type: ignore[arg-type]
-            search=Search(
-                "none" if unshifted else "shifts", (*sidelobes, problem.search.objective)[0]
-            ),
-        )
+        given_up = missed(prospect.expected(index), problem.require)
+        asked = _without(problem, given_up, large)
         trial = run_trial(problem, _first_generator(prospect), prospect.lattice(index), asked)
+        prospect.learn(index, trial.values)
         yield trial
-        if trial.meets or (large and trial.missed_count <= (prospect.margins[:, index] < 0).sum()):
+        best = prospect.likeliest(keep_most=True)
+        count, hoped_db = misses(prospect.expected(best), problem.require)
+        if trial.meets or (count, hoped_db + 0.2) > (trial.missed_count, trial.shortfall_db):
             return
-        if not unshifted:
-            prospect.learn(index, trial.values)
-            best = prospect.likeliest(keep_most=True)
-            count, hoped_db = misses(prospect.expected(best), problem.require)
-            if (count, hoped_db + 0.1) > (trial.missed_count, trial.shortfall_db):
-                return
+
+
+def _without(problem: Problem, given_up: tuple[str, ...], large: bool) -> Problem:
+    """The search to run: it must not trade what can be met against what cannot."""
+    figures = [name for name in given_up if name in FIGURE_NAMES]
+    sidelobes = [name for name in figures if name.endswith("sll_db")]
+    # The shifts of a large set are dear, and hardly differ but in their sidelobes.
+    method = "none" if large and given_up and not sidelobes else "shifts"
+    return replace(
+        problem,
+        require=replace(problem.require, **dict.fromkeys(figures)),  # type: ignore[arg-type]
+        search=Search(method, (*sidelobes, problem.search.objective)[0]),
+    )
 
 
 def _attempts(prospect: Prospect, pinned: tuple[Level, ...]) -> Iterator[Trial]:
