@@ -117,6 +117,7 @@ def test_a_large_sweep_compares_all_and_details_the_best(sweep, tmp_path, monkey
     text, words = (tmp_path / "report.html").read_text("utf-8"), words_of(tmp_path / "report.html")
     assert re.findall('<h2><bdi class="name">([^<]*)', text) == ["swept-28", "swept-29"]
     assert "2 of the 30 designs have a section" in words
+    assert "swept-29 has the lowest SLL outside M" in words
     assert "Mind the gap. (28)" in words
     assert all(f"analytic −{10 + index / 10:.2f}" in words for index in range(30))
     assert text.count('alt="base: sweep"') == 2

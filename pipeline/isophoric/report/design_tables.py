@@ -13,7 +13,9 @@ from isophoric.report import digest
 from isophoric.report.table import Cell, Row, Table, value_cell
 from isophoric.report.wording import (
     BOUND_NAMES,
+    UNDEFINED,
     amount,
+    counted,
     figure,
     frequency,
     gap,
@@ -30,10 +32,11 @@ def description(result: Result) -> list[tuple[str, str]]:
     """What was built and simulated, as terms and their values."""
     layout, steer = result.layout, result.steer
     d1, d2 = (", ".join(number(x, "z.4g") for x in axis) for axis in layout.lattice.basis)
+    elements = counted(layout.count, "element")
     sites = "{} × {} sites".format(*layout.shape)
     kind = "a difference set" if result.bounds else "not a difference set"
     terms = [
-        ("Layout", f"{layout.count} elements on {sites} ({layout.mask.mean():.0%}), {kind}"),
+        ("Layout", f"{elements} on {sites} ({layout.mask.mean():.0%}), {kind}"),
         ("Lattice", f"d1 = ({d1}), d2 = ({d2}) wavelengths"),
         ("Steering", f"θ = {number(steer.theta_deg, 'g')}°, φ = {number(steer.phi_deg, 'g')}°"),
         ("Synthesis element", result.element_name),
@@ -232,6 +235,8 @@ def _fails(angle_deg: float | None) -> Cell:
 
 def _spread(values: FloatArray, chance: float | None) -> Cell:
     defined = values[~np.isnan(values)]
-    low, median, high = np.percentile(defined, [5, 50, 95]) if defined.size else [math.nan] * 3
     met = "" if chance is None else f"met in {percent(chance)} of trials"
-    return Cell(f"{number(median)} ({number(low)} to {number(high)})", met)
+    if not defined.size:
+        return Cell(UNDEFINED, met)
+    low, median, high = map(figure, np.percentile(defined, [5, 50, 95]))
+    return Cell(f"{median} ({low} to {high})", met)

@@ -57,7 +57,7 @@ def design_headline(result: Result) -> Finding:
     solvers = [model_label(model.name) for model in digest.solvers_of(result)]
     met, required = digest.all_met(result), result.require.limits
     if met is None:
-        return Finding("No requirement", "Nothing was required, so nothing is judged.")
+        return Finding("No requirement", "Nothing was required of this design.")
     if met:
         checked = f" and in {listed(solvers)}." if solvers else ". No full-wave solver checked it."
         text = f"Every requirement is met without coupling{checked}"

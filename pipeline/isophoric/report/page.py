@@ -81,11 +81,19 @@ def _merit(result: Result) -> tuple[bool, float]:
 
 
 def _sweep(base: str, members: list[Result], anchors: Mapping[str, str]) -> dict[str, object]:
+    best = min(members, key=_merit)
+    varied = [
+        key
+        for key in swept_keys(members)
+        if len({digest.swept_values(result).get(key) for result in members}) > 1
+    ]
     return {
         "name": base,
         "headline": findings.study_headline(members, 0),
         "table": comparison_table(members, anchors),
-        "pictures": [_picture(sweep_sheet(base, members, key)) for key in swept_keys(members)],
+        "pictures": [_picture(sweep_sheet(base, members, key)) for key in varied],
+        "best": best.name if digest.all_met(best) and best.name in anchors else None,
+        "best_anchor": anchors.get(best.name),
     }
 
 

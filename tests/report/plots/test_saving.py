@@ -30,8 +30,10 @@ def test_a_name_stays_text_in_each_format(analytic, awkward_name, tmp_path):
 
 
 def test_no_label_or_legend_is_cut_off_or_wider_than_a_journals_page(result, sweep):
-    long_name = replace(result, name="W-" * 100)
-    for sheet in [*sheets_of(long_name), sweep_sheet("base", sweep[:2], "element")]:
+    long_name = replace(result, name="W" * 200)
+    values = [{"lattice": f"x0.47y0.21-x0.12{digit}y0.61"} for digit in "12"]
+    members = [replace(sweep[0], design={"sweep": {"of": "b", "values": v}}) for v in values]
+    for sheet in [*sheets_of(long_name), sweep_sheet("b", members, "lattice")]:
         with composed(sheet, for_print=True) as figure:
             box = figure.get_tightbbox(FigureCanvasAgg(figure).get_renderer())
         width, height = figure.get_size_inches()

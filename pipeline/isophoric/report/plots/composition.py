@@ -24,10 +24,10 @@ _STYLE: dict[str, Any] = {
 }
 # In inches. Fixed margins draw twice as fast as Matplotlib's constrained layout.
 _LEFT, _RIGHT, _ABOVE, _BELOW = 0.72, 0.14, 0.26, 0.48
-_COLOUR_BAR, _NAME, _LEGEND_ROW = 0.72, 0.22, 0.18
+_COLOUR_BAR, _NAME, _LEGEND_ROW = 0.94, 0.22, 0.18
 # With its margins, one column of a two-column journal.
 _PRINTED_PANEL = (2.64, 1.8)
-_SLANTED_LETTER, _LEGEND_LETTER, _LEGEND_HANDLE = 0.04, 0.062, 0.5
+_SLANTED_LETTER, _LEGEND_LETTER, _LEGEND_HANDLE = 0.06, 0.062, 0.5
 
 
 @contextmanager

@@ -29,7 +29,7 @@ def plot_embedded(
     array, name = result.array(model, frequency_hz), result.model(model).name
     ax, grid = canvas.axis_for(ax, result.name), array.grid
     column = round(phi_deg / grid.step_deg) % grid.shape[1]
-    theta_deg, gain = _gains(array, column)
+    theta_deg, gain, peak = _gains(array, column)
     curves = [np.column_stack([theta_deg, level]) for level in decibels(gain)]
     alpha = float(np.clip(3 / np.sqrt(len(gain)), 0.1, 0.6))
     ax.add_collection(LineCollection(curves, color=canvas.BLUE, linewidth=0.5, alpha=alpha))
@@ -42,21 +42,27 @@ def plot_embedded(
         scaled = decibels(assumed * mean.max() / assumed.max())
         label = "synthesis element, scaled to the mean's peak"
         ax.plot(theta_deg, scaled, "--", color=canvas.ORANGE, linewidth=1.6, label=label)
-    top = 5 * float(np.ceil(decibels(gain.max()) / 5))
+    top = 5 * float(np.ceil(decibels(peak) / 5))
     ax.set(xlim=(-90, 90), ylim=(top - _RANGE_DB, top))
     ax.xaxis.set_major_locator(MultipleLocator(30))
     ax.set_title(f"Embedded, {model_label(name)}, φ = {grid.phi_deg[column]:g}°")
     return canvas.finish_graph(ax, "θ (°)", "Realized gain (dBi)")
 
 
-def _gains(array: EmbeddedArray, column: int) -> tuple[FloatArray, FloatArray]:
-    """Theta from −90° to 90°, and linear gains [H, theta], in the plane of that column of phi."""
+def _gains(array: EmbeddedArray, column: int) -> tuple[FloatArray, FloatArray, float]:
+    """Theta from −90° to 90°, and linear gains [H, theta], in the plane of that column of phi.
+
+    The third is the highest gain in any direction, which gives all planes one scale.
+    """
     grid = array.grid
     upper = np.arange(round(90 / grid.step_deg) + 1)
     opposite = (column + grid.shape[1] // 2) % grid.shape[1]
     rows = np.concatenate([upper[:0:-1], upper])
     signs = np.sign(np.arange(rows.size) - upper[-1])
     columns = np.where(signs < 0, opposite, column)
-    fields = np.array([pattern[:, rows, columns] for pattern in array.patterns()])
-    intensity = (np.abs(fields).astype(float) ** 2).sum(axis=1) / (2 * FREE_SPACE_OHM)
-    return signs * grid.theta_deg[rows], 4 * np.pi * intensity
+    cuts, peak = [], 0.0
+    for pattern in array.patterns():
+        gain = 4 * np.pi * (np.abs(pattern) ** 2).sum(axis=0) / (2 * FREE_SPACE_OHM)
+        cuts.append(gain[rows, columns])
+        peak = max(peak, float(gain.max()))
+    return signs * grid.theta_deg[rows], np.array(cuts, float), peak

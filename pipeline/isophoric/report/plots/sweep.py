@@ -75,7 +75,7 @@ def _as_numbers(labels: list[str]) -> tuple[list[float], str]:
 
 def _lettered_places(ax: Axes, labels: list[str]) -> list[float]:
     ticks = range(0, len(labels), -(-len(labels) // _MOST_TICKS))
-    texts = [verbatim(labels[tick], 28)[0] for tick in ticks]
+    texts = [verbatim(labels[tick], 24)[0] for tick in ticks]
     properties = verbatim("".join(labels))[1]
-    ax.set_xticks(ticks, texts, rotation=30, ha="right", rotation_mode="anchor", **properties)
+    ax.set_xticks(ticks, texts, rotation=60, ha="right", rotation_mode="anchor", **properties)
     return list(map(float, range(len(labels))))

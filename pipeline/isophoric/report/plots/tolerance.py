@@ -34,4 +34,5 @@ def plot_tolerance(
     canvas.explain_sidelobe_series(ax, quantity, marked=False)
     canvas.draw_requirements(ax, result, quantities, upright=True)
     ax.set_ylim(0, 100)
+    ax.locator_params("x", nbins=5)
     return canvas.finish_graph(ax, canvas.panel_heading(quantity), "Trials at or below (%)")

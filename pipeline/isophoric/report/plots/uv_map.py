@@ -92,6 +92,7 @@ def _draw_region(ax: Axes, result: Result, rim: Circle) -> None:
 
 
 def _mark_directions(ax: Axes, result: Result, model: Model) -> None:
+    ax.plot(result.steer.u, result.steer.v, "+", color="black", mew=0.7, ms=5, label="steering")
     for quantity, (marker, colour) in _SIDELOBE_MARKS.items():
         where, level = sidelobe_uv(model, quantity), getattr(model.figures, quantity)
         label = f"{quantity_label(quantity)}: {amount(quantity, level)}"
