@@ -36,6 +36,10 @@ def test_each_reason_for_no_certificate_is_told_apart(analytic, with_sll):
         assert reason in said(with_sll(analytic, -18, bound, False, analytic=-20))
 
 
+def test_a_level_between_the_samples_is_not_certified(analytic):
+    assert "Not certified: no pattern sample lies in that direction." in said(analytic)
+
+
 def test_a_narrow_miss_does_not_read_as_none(analytic, with_sll):
     assert "Missed by 0.002 dB" in said(with_sll(analytic, -18, None, False, analytic=-17.998))
     assert "Missed by 2e−05 dB" in said(with_sll(analytic, -18, None, False, analytic=-17.99998))

@@ -34,7 +34,8 @@ def report(tmp_path_factory, result, lone_element, awkward_name):
     folder = tmp_path_factory.mktemp("page")
     Figure((1, 1)).savefig(folder / "extra.png")
     solver = result.models["nec2"]
-    other = replace(solver, name="openems", checks={"residual_db": -61.2, "novel_check": 0.125})
+    checks = {"residual_db": -61.2, "novel_check": 0.125}
+    other = replace(solver, name="openems", checks=checks, embedded={}, scan=None, tolerance=None)
     full = replace(
         result,
         name=awkward_name,
@@ -75,7 +76,7 @@ def test_chromium_shows_the_page_with_no_request_and_no_error(report, awkward_na
     dom, console = in_chromium(tmp_path / "probed.html", tmp_path / "profile")
     seen = json.loads(html.unescape(re.search("<title>(.*)</title>", dom)[1]))
     assert len(console) == 1 and "the log works" in console[0]
-    assert len(seen["images"]) == 16 + 3 + 1 and min(seen["images"]) > 0
+    assert len(seen["images"]) == 13 + 3 + 1 and min(seen["images"]) > 0
     assert seen["names"] == [awkward_name, "lone"]
     assert (seen["markup"], seen["broken"], seen["requests"]) == (0, 0, [])
     assert seen["overflow"] <= 0

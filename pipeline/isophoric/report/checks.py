@@ -11,7 +11,7 @@ _CHECKS = {
     "residual_db": ("Signal left when the run ended (dB)", "≤ −50", ".1f"),
     "reciprocity_error": ("Reciprocity, largest |Smn − Snm|", "near 0", ".2g"),
     "largest_singular_value": ("Passivity, largest singular value of S", "about 1 or less", ".4f"),
-    "mesh_offset_wavelengths": ("Largest move of a dipole onto the mesh (λ)", "near 0", ".2g"),
+    "mesh_offset_wavelengths": ("Largest move of a dipole onto the mesh (λ)", "near 0", ".4f"),
     "cells": ("Mesh cells", "", ",.0f"),
     "steps": ("Time steps", "", ",.0f"),
     "segments_per_dipole": ("Segments a dipole", "", ".0f"),

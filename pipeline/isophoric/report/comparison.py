@@ -48,7 +48,7 @@ def _design_cells(result: Result) -> list[Cell]:
         ),
         counted(len(result.warnings), "warning"): bool(result.warnings),
     }
-    note = "; ".join([*missed, *(remark for remark, applies in remarks.items() if applies)])
+    note = "\n".join([*missed, *(remark for remark, applies in remarks.items() if applies)])
     return [
         Cell(headline.lead, note, headline.tone),
         Cell(f"{certified_count(result)} of {required}" if required else ""),

@@ -213,7 +213,7 @@ def _judged_cell(verdict: Verdict) -> Cell:
     if broken := verdict.bound_holds is False and not math.isnan(verdict.value):
         notes.append("breaks the bound")
     tone = "bad" if verdict.met is False else "doubt" if broken else "good" if verdict.met else ""
-    return Cell(figure(verdict.value), "; ".join(notes), tone)
+    return Cell(figure(verdict.value), "\n".join(notes), tone)
 
 
 def _solver_difference(result: Result, quantity: str) -> float:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from isophoric.files.result import Result
+from isophoric.mathematics.metrics import FIGURE_NAMES
 from isophoric.mathematics.requirements import margin, satisfies
 from isophoric.report import digest
 from isophoric.report.wording import (
@@ -130,6 +131,8 @@ def _on_requirement(result: Result, quantity: str) -> Finding:
 
 def _certification(result: Result, quantity: str, limit: float) -> str:
     promise = digest.promise_on(result, quantity)
+    if promise.bound is None and result.bounds and quantity not in FIGURE_NAMES:
+        return "Not certified: no pattern sample lies in that direction."
     if promise.bound is None:
         return "Not certified: no bound applies."
     bound = amount(quantity, promise.bound)

@@ -9,7 +9,7 @@ from isophoric.report.wording import figure
 
 @dataclass(frozen=True)
 class Cell:
-    """`note` is a smaller second line. `link` is an anchor in the page. `rows` is the row span."""
+    """Each line of `note` is set smaller, below. `link` is an anchor in the page. `rows` is the row span."""
 
     text: str
     note: str = ""
