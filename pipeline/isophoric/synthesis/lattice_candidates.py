@@ -177,6 +177,6 @@ def _hides_grating_lobes(problem: Problem, shape: tuple[int, int], bases: FloatA
     hidden = beyond(steer + lobes, 1)
     if steer.any():
         hidden &= beyond(steer - lobes, 1)
-    if problem.scan_cone_deg:
+    if problem.scan_cone_deg is not None:
         hidden &= beyond(lobes, 1 + math.sin(math.radians(problem.scan_cone_deg)))
     return hidden

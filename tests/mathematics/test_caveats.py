@@ -1,0 +1,49 @@
+import pytest
+
+from isophoric.mathematics.bounds import closed_form_bounds
+from isophoric.mathematics.catalogue import first_generator
+from isophoric.mathematics.caveats import bound_caveats
+from isophoric.mathematics.direction import Direction
+from isophoric.mathematics.element import ModelElement
+from isophoric.mathematics.lattice import Lattice
+from isophoric.synthesis.problem import Problem
+from isophoric.synthesis.search import search
+from reference import METRICS, layout_named, steer_of
+
+SQUARE = Lattice((0.5, 0), (0, 0.5))
+
+
+def caveats_of(name):
+    row, layout = next(row for row in METRICS if row["name"] == name), layout_named(name)
+    element = ModelElement(row["element"])
+    return bound_caveats(layout.shape, layout.count, layout.lattice, element, steer_of(row))
+
+
+@pytest.mark.parametrize("name", ["twin-prime 11x13", "Menon 16x16", "Singer 31x33"])
+def test_the_papers_designs_draw_no_warning(name):
+    assert caveats_of(name) == ()
+
+
+def test_a_visible_grating_lobe_is_located():
+    assert (
+        "grating lobe is visible at u = -0.75, v = 0"
+        in caveats_of("Menon 8x8 with a grating lobe")[0]
+    )
+
+
+@pytest.mark.parametrize(
+    ("shape", "count", "figure", "bound", "name"),
+    [
+        ((4, 16), 36, "beamwidth_deg", "beamwidth_sup_deg", "BW_SUP"),
+        ((7, 13), 81, "sll_db", "sll_sup_db", "SLL_SUP"),
+    ],
+)
+def test_a_bound_that_the_best_shift_breaks_is_warned_of(shape, count, figure, bound, name):
+    best = search(Problem(), (first_generator(shape, count),), SQUARE).figures
+    assert getattr(best, figure) > getattr(closed_form_bounds(shape, count, SQUARE), bound)
+    assert any(name in caveat for caveat in bound_caveats(shape, count, SQUARE))
+
+
+def test_an_element_that_is_weak_at_the_steering_is_warned_of():
+    caveats = bound_caveats((11, 13), 71, SQUARE, ModelElement("cosine-theta", 2), Direction(45))
+    assert "3.0 dB below its peak" in caveats[-1]
