@@ -9,7 +9,7 @@ from isophoric.report.wording import figure
 
 @dataclass(frozen=True)
 class Cell:
-    """Each line of `note` is set smaller, below. `link` is an anchor in the page. `rows` is the row span."""
+    """`note` is set smaller, below. `link` is an anchor in the page. `rows` is the row span."""
 
     text: str
     note: str = ""
