@@ -136,7 +136,8 @@ class Screen:
 
     @property
     def _cutoff(self) -> float:
-        return self.best[-1].rank if len(self.best) == self._keep else math.inf
+        # One step less, or equals whose bounds round down would each need an exact score.
+        return self.best[-1].rank - 1 if len(self.best) == self._keep else math.inf
 
     def _descend(
         self,
