@@ -136,8 +136,9 @@ def test_an_impossible_requirement_is_named_with_a_value_that_can_be_met():
     eased = Problem(require=Requirements(beamwidth_deg=float(offer[1])), search=Search("none"))
     rows, columns, count = map(int, offer.groups()[1:])
     assert search(eased, (first_generator((rows, columns), count),), SKEWED).meets
-    # No aperture of 65 sites a side, half a wavelength apart, does much better.
-    assert float(offer[1]) < 1.25 * np.degrees(0.886 / 32.5)
+    # The largest aperture's narrowest principal axis sets the best that there is.
+    width = np.linalg.svd(SKEWED.basis * [[65], [63]], compute_uv=False).min()
+    assert float(offer[1]) == pytest.approx(np.degrees(0.886 / width), rel=0.03)
 
 
 @pytest.mark.parametrize(

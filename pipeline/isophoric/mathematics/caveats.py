@@ -63,7 +63,7 @@ def _sidelobe_caveats(mean: MeanPattern) -> list[str]:
             f"{highest_db:.1f} dB."
         )
     _, samples = lattice.visible_samples(shape, steer)
-    outside = samples[~region.contains(*lattice.phases(*samples.T, steer))]
+    outside = samples[~region.contains(*lattice.phases(samples[:, 0], samples[:, 1], steer))]
     epsilon = element.power(*outside.T).max(initial=0) / element.power(steer.u, steer.v)
     # The ripple lifts `sll_db` above the samples outside M, so a small deficit does no harm.
     if (

@@ -46,6 +46,7 @@ def _triple_overlaps(mask: BoolArray) -> tuple[int, ...]:
     triples = np.rint(fft.irfft2(pairs.conj() * fft.rfft2(mask.astype(float)), mask.shape))
     random = np.random.RandomState(0)
     digest = np.ones(triples.shape, np.int64)
-    for label in (triples.astype(int), order, shifted_by_a(order), order[chosen, None, None]):
+    labels: list[np.ndarray] = [triples.astype(int), order, shifted_by_a(order)]
+    for label in (*labels, shifted_by_a(order)[:, :1, :1]):
         digest *= np.take(random.randint(2**12, size=mask.size + 1), label)
     return tuple(sorted(digest.sum(axis=(1, 2)).tolist()))

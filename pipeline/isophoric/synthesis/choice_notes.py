@@ -127,7 +127,8 @@ def _verdict_text(verdict: Verdict) -> str:
     bound = f"{_BOUND_NAMES.get(verdict.quantity, 'the sample level')} is {verdict.bound:.2f}"
     if verdict.certified:
         return f"{asked} is certified: {bound}, and {computed}."
-    return f"{asked} is met but not certified: {bound}, while {computed}."
+    broken = "" if verdict.bound_holds else ", which breaks that bound"
+    return f"{asked} is met but not certified: {bound}, while {computed}{broken}."
 
 
 def _given_lattice_warnings(problem: Problem, lattice: Lattice) -> list[str]:

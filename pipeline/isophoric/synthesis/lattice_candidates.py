@@ -82,7 +82,7 @@ def on_sample(bases: FloatArray, shape: tuple[int, int], deltas: FloatArray) -> 
 def on_mesh(bases: FloatArray) -> BoolArray:
     """Whether all four components are multiples of `MESH_STEP`."""
     steps = bases / MESH_STEP
-    return (np.abs(steps - np.rint(steps)) < 1e-6).all(axis=(1, 2))
+    return np.abs(steps - np.rint(steps)).max(axis=(1, 2)) < 1e-6
 
 
 def cell_areas(bases: FloatArray) -> FloatArray:
