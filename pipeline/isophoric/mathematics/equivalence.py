@@ -40,7 +40,7 @@ def _triple_overlaps(mask: BoolArray) -> tuple[int, ...]:
 
     def shifted_by_a(table: np.ndarray) -> np.ndarray:
         windows = np.lib.stride_tricks.sliding_window_view(np.tile(table, (2, 2)), table.shape)
-        return windows[p[chosen], q[chosen]]
+        return windows[np.nonzero(chosen)]
 
     pairs = fft.rfft2((shifted_by_a(mask) & mask).astype(float))
     triples = np.rint(fft.irfft2(pairs.conj() * fft.rfft2(mask.astype(float)), mask.shape))
