@@ -162,10 +162,11 @@ class _Run:
                 self._report(screen, f"of at most {budget:,} layouts")
         self._report(screen, "layouts in all")
         sets = "one set" if len(masks) == 1 else f"{len(masks)} inequivalent sets"
+        tried = math.ceil(screen.screened / sites)
+        copies = "one image" if tried == 1 else f"{tried:,} images"
         return [
             f"{screen.screened:,} layouts were ranked by {self._objective}: the cyclic shifts of "
-            f"{math.ceil(screen.screened / sites):,} images of {sets} under the group's "
-            "automorphisms.",
+            f"{copies} of {sets} under the group's automorphisms.",
             "That is all of them, but for turns by 180°, which have the same pattern."
             if complete
             else f"The budget ended the search (seed {options.seed}); a larger one may do better.",
