@@ -72,3 +72,18 @@ def test_no_point_of_a_dense_grid_outside_m_beats_the_sidelobe_level(seed):
     keep = (np.hypot(u, v) <= 1) & ~region.contains(*layout.lattice.phases(u, v, steer))
     grid_db = 10 * np.log10(pattern.power(u[keep], v[keep]).max() / pattern.power(steer.u, steer.v))
     assert grid_db - 0.005 <= figures_of_merit(pattern, layout, steer).sll_db <= grid_db + 0.3
+
+
+def test_the_ridge_of_a_fan_beam_is_no_sidelobe():
+    line = Layout(np.ones((1, 30)), Lattice((0.5, 0), (0.3, 0.4)))
+    assert AnalyticPattern(line).figures.peak_sll_db == pytest.approx(-13.23, abs=0.02)
+    assert np.isnan(AnalyticPattern(Layout([[1]], SQUARE)).figures.peak_sll_db)
+
+
+@pytest.mark.parametrize("shape", [(51, 5), (3, 33)])
+def test_an_oblong_sheared_aperture_keeps_its_first_sidelobe(shape):
+    layout = Layout(np.ones(shape), Lattice((0.6447, -0.0622), (-0.3641, 0.5715)))
+    sites = min(shape)
+    phase = np.linspace(2 * np.pi / sites, np.pi, 10_001)
+    first_db = 20 * np.log10(np.abs(np.sin(sites * phase / 2) / np.sin(phase / 2)).max() / sites)
+    assert AnalyticPattern(layout).figures.peak_sll_db == pytest.approx(first_db, abs=0.01)

@@ -174,8 +174,8 @@ def _warnings(design: Design, made: Synthesized, models: dict[str, Model]) -> It
     is_partial = isinstance(made.element, TabulatedElement) and made.element.theta_deg[-1] < 180
     if element["model"] == "file" and is_partial:
         yield (
-            f"{element['name']} does not cover the back of the array, so true_directivity_dbi takes it to "
-            "radiate nothing there. For an element that does, that is up to 3 dB too high."
+            f"{element['name']} does not cover the back of the array, so true_directivity_dbi "
+            "takes it to radiate nothing there. If it does, that figure is up to 3 dB too high."
         )
     for model in models.values():
         if (offset := model.checks.get("mesh_offset_wavelengths", 0)) > 0.003:

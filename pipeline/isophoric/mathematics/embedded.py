@@ -21,7 +21,7 @@ _CACHE_BYTES = 400e6
 
 @dataclass(frozen=True, eq=False)
 class EmbeddedArray:
-    """One frequency, in whose wavelengths `layout` is given. `s` [H, H] is in the dipole's port_ohm.
+    """One frequency, in whose wavelengths `layout` is given. `s` [H, H] is in `port_ohm`.
 
     `patterns()` yields each port's r·E [2, theta, phi] for one incident watt, with the phase
     referred to that element's own (x, y).

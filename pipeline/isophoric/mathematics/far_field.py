@@ -25,7 +25,7 @@ class Grid:
 
     @classmethod
     def for_aperture(cls, diameter: float, over_ground: bool) -> "Grid":
-        """A grid that samples the field of such an aperture (wavelengths) above its Nyquist rate."""
+        """A grid above the Nyquist rate of an aperture that many wavelengths across."""
         highest_harmonic = 1.15 * np.pi * (diameter + 1) + 12
         fitting = [step for step in _STEPS_DEG if step <= 180 / highest_harmonic]
         return cls(max(fitting, default=_STEPS_DEG[-1]), over_ground)

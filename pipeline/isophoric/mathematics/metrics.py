@@ -76,10 +76,11 @@ def beamwidth_deg(pattern: Pattern, layout: Layout, steer: Direction) -> float:
     """
     cuts = np.linspace(0, np.pi, 36, endpoint=False)
     spacing = cuts[1]
-    for _ in range(2):
+    for _ in range(3):  # a fan beam is widest in a very narrow range of cuts
         both_ways = np.append(cuts, cuts + np.pi)
         widths = _half_power_angles(pattern, layout, steer, both_ways).reshape(2, -1).sum(axis=0)
         cuts = cuts[widths.argmax()] + spacing * np.linspace(-1, 1, 21)
+        spacing /= 10
     return float(np.degrees(widths.max()))
 
 

@@ -42,7 +42,7 @@ def scan(
     theta_deg: Iterable[float],
     phi_deg: float,
 ) -> Scan:
-    """Steer through `theta_deg`. Required levels belong to the design's steering, and are left out."""
+    """Steer through `theta_deg`. Required levels, which belong to one steering, are left out."""
     theta, require = np.unique(np.fromiter(theta_deg, float)), replace(require, levels=())
     if not theta.size:
         raise InputError("theta_deg is empty; give the angles to scan")

@@ -9,7 +9,6 @@ from scipy.ndimage import maximum_filter
 from isophoric.mathematics.arrays import BoolArray, FloatArray, decibels
 from isophoric.mathematics.direction import Direction
 from isophoric.mathematics.element import Pattern
-from isophoric.mathematics.lattice import reduce_basis
 from isophoric.mathematics.layout import Layout
 from isophoric.mathematics.main_region import MainRegion
 
@@ -17,6 +16,9 @@ _GRID_POINTS_PER_LOBE = 6
 _CURVE_POINTS_PER_LOBE = 12
 # That grid reads a peak at most 0.6 dB low, so a lobe that reads 1.5 dB low cannot win.
 _CONTENDER = 10**-0.15
+_DIP = 10**-0.001
+# Fractions of the way from the beam to a peak, crowding towards the peak.
+_ON_THE_WAY = 1 - np.append(np.geomspace(1, 1e-3, 47), 0)[:, None]
 _COMPASS = np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (1, -1), (-1, 1), (-1, -1)])
 
 
@@ -67,7 +69,9 @@ def find_sidelobes(
     seeds = np.vstack([_grid_maxima(power, centre, steps), _rim_maxima(power, rim(turns[:-1]))])
 
     def off_beam(uv: FloatArray) -> BoolArray:
-        return np.abs((uv - beam) @ np.linalg.inv(steps)).max(axis=-1) > 0.5
+        """A sidelobe has a dip between it and the beam; the ridge of a fan beam has none."""
+        way = power(beam + (uv - beam)[:, None] * _ON_THE_WAY)
+        return way.min(axis=1) < np.minimum(way[:, -1], way[:, 0]) * _DIP
 
     # A seed may climb into the main beam or into M, so go on down the list until both
     # maxima stand clear of every seed that is left.
@@ -98,7 +102,7 @@ _Power = Callable[[FloatArray], FloatArray]
 def _grid_steps(layout: Layout) -> FloatArray:
     """Two (u, v) steps, as rows, fine enough for the aperture's lobes and for the element."""
     sides = layout.lattice.basis * np.array(layout.shape)[:, None]
-    steps = reduce_basis(np.linalg.inv(sides).T / _GRID_POINTS_PER_LOBE)
+    steps = np.linalg.inv(sides).T / _GRID_POINTS_PER_LOBE
     return steps / np.maximum(np.hypot(*steps.T) / 0.04, 1)[:, None]
 
 

@@ -109,7 +109,7 @@ def _design_columns(result: Result, model: Model, prefixes: dict[str, str]) -> R
 def _cell(column: str, value: Value) -> str:
     if isinstance(value, str):
         is_swept_number = column.startswith("sweep.") and _PLAIN_NUMBER.fullmatch(value)
-        return value if is_swept_number else _inert(value)
+        return value if is_swept_number else inert(value)
     if value is None or math.isnan(value):
         return ""
     if column.endswith(("met", "certified", "hold", "holds")):
@@ -117,7 +117,7 @@ def _cell(column: str, value: Value) -> str:
     return f"{value:.12g}" if column == "frequency_hz" else f"{value:z.6g}"
 
 
-def _inert(text: str) -> str:
+def inert(text: str) -> str:
     """A leading apostrophe keeps a spreadsheet from running the text as a formula."""
     start = unicodedata.normalize("NFKC", text).lstrip()
     return f"'{text}" if start.startswith(("=", "+", "-", "@")) else text

@@ -27,6 +27,7 @@ from isophoric.report.paper.plate import (
     draw_table,
 )
 from isophoric.report.plots.lettering import verbatim
+from isophoric.report.summary import inert
 from isophoric.report.wording import number, quantity_heading
 
 _SYMBOLS = {"P": "P", "Q": "Q", "H": "H", "gamma": "γ", "tau": "τ"}
@@ -130,7 +131,14 @@ def _design_table(result: Result) -> Rows:
 def _csv_rows(paper: Paper, result: Result) -> list[list[str | float | None]]:
     sections = {"geometry": _geometry(paper, result)} | _sections(result)
     return [
-        [result.name, figure_number(result), section, quantity, *pair, _CSV_NOTES.get(quantity)]
+        [
+            inert(result.name),
+            figure_number(result),
+            section,
+            quantity,
+            *pair,
+            _CSV_NOTES.get(quantity),
+        ]
         for section, pairs in sections.items()
         for quantity, pair in pairs.items()
         if pair != (None, None)

@@ -37,7 +37,7 @@ def domain_for(model: ArrayModel, one_port: bool) -> Domain:
     dipole = model.dipole
     near_ground = dipole.height is not None and dipole.height * model.ratios.max() <= 0.35
     if one_port and near_ground and dipole.axis != "z":
-        return Domain(air=0.15, side_pml=4, top_pml=5)
+        return Domain(air=0.15, side_pml=6, top_pml=5)
     return Domain()
 
 

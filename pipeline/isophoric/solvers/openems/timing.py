@@ -13,7 +13,7 @@ from isophoric.solvers.openems.mesh import Mesh
 from isophoric.solvers.openems.thin_wire import ThinWire
 
 # Without a ground plane, waves linger along the array.
-_RING_DOWN_PERIODS = {"ground": 6.0, "free": 11.0}
+_RING_DOWN_PERIODS = {"ground": 7.0, "free": 11.0}
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def plan_timing(model: ArrayModel, mesh: Mesh, driven: BoolArray, patience: floa
     crossing = np.linalg.norm(np.abs(sources[:, None] - corners).max(axis=1), axis=1).max()
     step = stable_step(mesh)
     ring_down = _RING_DOWN_PERIODS["free" if model.dipole.height is None else "ground"]
-    duration = (pulse + math.hypot(crossing, ring_down)) * patience
+    duration = (pulse + math.hypot(crossing, ring_down / centre)) * patience
     return Timing(step, math.ceil(duration / step), float(centre), float(half_width))
 
 
