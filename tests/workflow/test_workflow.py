@@ -76,7 +76,7 @@ def test_a_failing_design_leaves_the_others_and_stores_no_number(tmp_path):
     shown = run(tmp_path, broken, succeeds=False)
     rows = {row["design"]: row for row in summary(tmp_path / "results")}
     assert rows["a"]["sll_db"] and not rows["b"]["sll_db"]
-    assert "diverged" in rows["b"]["status"] and "_logs/openems" in shown
+    assert "diverged" in rows["b"]["cause"] and "_logs/openems" in shown
     assert not (tmp_path / "results" / "b" / "result.h5").exists()
     assert list(mine.parent.iterdir()) == [mine] and not stored_runs(tmp_path / "results")
 

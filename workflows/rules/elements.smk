@@ -6,6 +6,8 @@ rule element:
         folders.element("{key}"),
     log:
         folders.log("element", "{key}"),
+    params:
+        job=job,
     resources:
         mem_mb=growing(1500),
         runtime=growing(10),

@@ -6,6 +6,8 @@ rule plots:
         folders.plotted("{design}"),
     log:
         folders.log("plots", "{design}"),
+    params:
+        job=job,
     resources:
         mem_mb=growing(1500),
         runtime=growing(10),
@@ -20,6 +22,8 @@ rule paper:
         folders.paper,
     log:
         folders.log("paper", "figures"),
+    params:
+        job=job,
     resources:
         mem_mb=growing(2000),
         runtime=growing(15),
@@ -40,6 +44,8 @@ rule report:
         report=folders.report,
     log:
         folders.log("report", "study"),
+    params:
+        job=job,
     resources:
         mem_mb=growing(2000),
         runtime=growing(20),

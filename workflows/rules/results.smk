@@ -12,6 +12,7 @@ rule result:
     log:
         folders.log("result", "{design}"),
     params:
+        job=job,
         fingerprint=lambda wildcards: flow.designs[wildcards.design].fingerprint,
     resources:
         mem_mb=growing(lambda wildcards: flow.result_memory_mb(wildcards.design)),

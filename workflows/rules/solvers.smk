@@ -16,6 +16,8 @@ rule openems:
         folders.receipt("openems", "{key}", "{batch}"),
     log:
         folders.log("openems", "{key}-{batch}"),
+    params:
+        job=job,
     threads: lambda wildcards: flow.simulation(wildcards.key).cost.threads
     resources:
         mem_mb=growing(memory_mb),
@@ -33,6 +35,8 @@ rule nec2:
         folders.receipt("nec2", "{key}", "{batch}"),
     log:
         folders.log("nec2", "{key}-{batch}"),
+    params:
+        job=job,
     resources:
         mem_mb=growing(memory_mb),
         runtime=growing(minutes),
@@ -52,6 +56,7 @@ rule viewer_model:
     log:
         folders.log("viewer_model", "{design}"),
     params:
+        job=job,
         fingerprint=lambda wildcards: flow.designs[wildcards.design].fingerprint,
     resources:
         mem_mb=growing(1000),

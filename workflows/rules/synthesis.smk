@@ -6,6 +6,8 @@ checkpoint synthesize:
         folders.layout("{key}"),
     log:
         folders.log("synthesize", "{key}"),
+    params:
+        job=job,
     resources:
         mem_mb=growing(2500),
         runtime=growing(30),

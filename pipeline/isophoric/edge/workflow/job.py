@@ -1,4 +1,4 @@
-"""Run one stage as a job: `python -m isophoric.edge.workflow.job STAGE OUTPUT LOG ARGUMENT...`."""
+"""Run one stage as a job: `python -m isophoric.edge.workflow.job OUTPUT STAGE LOG ARGUMENT...`."""
 
 import argparse
 import logging
@@ -20,8 +20,8 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--scratch")
     parser.add_argument("--openems-python")
-    parser.add_argument("stage")
     parser.add_argument("output", type=Path)
+    parser.add_argument("stage")
     parser.add_argument("log", type=Path)
     parser.add_argument("arguments", nargs="*")
     job = parser.parse_args()

@@ -36,7 +36,8 @@ def job_words(flow: Flow) -> list[str]:
     """The command that runs a stage. Snakemake quotes each word."""
     execution = flow.study.execution
     options = [f"--scratch={execution.scratch}", f"--openems-python={execution.openems_python}"]
-    return [sys.executable, "-P", "-m", "isophoric.edge.workflow.job", *options, "--"]
+    program = [sys.executable, "-P", "-m", "isophoric.edge.workflow.job"]
+    return [*program, *options, "--", str(flow.folders.root)]
 
 
 def growing(estimate: float | Callable[[Any], float]) -> Callable[[Any, int], int]:

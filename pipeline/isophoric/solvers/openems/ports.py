@@ -11,6 +11,9 @@ from isophoric.solvers.openems.output import read_probe
 from isophoric.solvers.openems.scene import Scene
 from isophoric.solvers.openems.timing import Timing
 
+# Less than this may be a resonance that beats; a divergence passes it in a longer run.
+_GROWTH_DB = 10
+
 
 @dataclass(frozen=True, eq=False)
 class PortSignals:
@@ -61,6 +64,6 @@ def _residual_db(periods: FloatArray, signals: FloatArray) -> float:
         raise SolverError("no current flowed: the source missed the mesh")
     late, during_pulse = envelope[periods > periods[-1] - 1].max(), envelope[periods < 4].max()
     level = float(20 * np.log10(max(late / during_pulse, 1e-15)))
-    if level > 0:
+    if level > _GROWTH_DB:
         raise SolverError(f"the simulation diverged: its port currents grew by {level:.0f} dB")
     return level
