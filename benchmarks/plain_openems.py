@@ -1,6 +1,6 @@
 """The baseline: one port of a dipole array over ground, set up as openEMS's tutorials do it.
 
-It runs under the bindings' interpreter: plain_openems.py FOLDER, with FOLDER/positions.npy in
+It runs under the bindings' interpreter: plain_openems.py FOLDER PORT, with FOLDER/positions.npy in
 wavelengths. It has λ/20 cells, a quarter wave of air, PML_8, the energy end criterion, every
 thread and CalcNF2FF. Unlike the tutorials it dumps one frequency only, which is in its favour.
 """

@@ -39,7 +39,7 @@ ARRAYS = {
     136: ((16, 16), DIPOLE_LATTICE),
     511: ((31, 33), Lattice((0.47, 0.21), (0.12, 0.61))),
 }
-# A port a quarter of the way along needs about the mean number of steps.
+# A port's place in the mask's order, as a fraction.
 TYPICAL_PORT = 0.25
 
 
@@ -74,23 +74,26 @@ def measured(name: str, work: Callable[[], object]) -> float:
     return taken.value
 
 
-def one_port(model: ArrayModel, **options: object) -> None:
-    next(openems.OpenEms(model, **options).drive_each([int(TYPICAL_PORT * model.layout.count)]))
+def one_port(model: ArrayModel, place: float = TYPICAL_PORT, **options: object) -> None:
+    next(openems.OpenEms(model, **options).drive_each([int(place * model.layout.count)]))
 
 
-def baseline() -> None:
+def baseline(place: float) -> None:
     with tempfile.TemporaryDirectory() as folder:
         np.save(Path(folder, "positions.npy"), array(136).layout.positions)
-        script, port = Path(__file__).with_name("plain_openems.py"), str(int(TYPICAL_PORT * 136))
+        script, port = Path(__file__).with_name("plain_openems.py"), str(int(place * 136))
         subprocess.run(
             [find_openems().python, script, folder, port], check=True, capture_output=True
         )
 
 
 def speed() -> None:
-    plain = measured("baseline: the tutorials' way", baseline)
-    tuned = [measured("isophoric", partial(one_port, array(136))) for _ in range(3)]
-    print(f"isophoric takes {plain / np.median(tuned):.1f} times less CPU time (median of 3)")
+    """Ports from the rim to the middle, taking turns, since a shared machine's pace drifts."""
+    plain, tuned = [], []
+    for place in (0.0, 0.25, 0.5):
+        plain.append(measured(f"baseline, port {int(place * 136) + 1}", partial(baseline, place)))
+        tuned.append(measured("isophoric, the same port", partial(one_port, array(136), place)))
+    print(f"isophoric takes {sum(plain) / sum(tuned):.1f} times less CPU time")
 
 
 def tuning() -> None:

@@ -96,7 +96,8 @@ class Scene:
         permittivity, permeability = np.full(3, wire.axial), np.ones(3)
         permittivity[across] = wire.sleeve
         permeability[across] = 1 / np.array(wire.sleeve[::-1])
-        end = wire.cells / 2
+        inner, outer = wire.cells / 2 - 0.4, wire.cells / 2 + 0.6
+        tips = self._boxes(-outer, -inner, 0.6) + self._boxes(inner, outer, 0.6)
         return [
             {
                 "kind": "Material",
@@ -106,12 +107,11 @@ class Scene:
                     "epsilon": self._ordered(permittivity * factor),
                     "mue": self._ordered(permeability),
                 },
-                "boxes": self._boxes(-reach, reach, 0.6),
-                "priority": priority,
+                "boxes": boxes,
             }
-            for name, factor, reach, priority in (
-                ("sleeves", 1.0, end - 0.4, 2),
-                ("tips", wire.tip, end + 0.6, 1),
+            for name, factor, boxes in (
+                ("sleeves", 1.0, self._boxes(-inner, inner, 0.6)),
+                ("tips", wire.tip, tips),
             )
         ]
 

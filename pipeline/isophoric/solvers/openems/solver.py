@@ -33,6 +33,8 @@ _log = logging.getLogger(__name__)
 DECAY_LIMIT_DB = -50.0
 # A run that still rings is repeated at these multiples of its planned length.
 _PATIENCE = (1, 2, 5, 12)
+# The solver sweeps hundreds of megabytes a step. Where glibc takes this hint, it saves a tenth.
+_HUGE_PAGES = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,6 +127,7 @@ class OpenEms:
                 stderr=subprocess.STDOUT,
                 text=True,
                 errors="replace",
+                env=_HUGE_PAGES | os.environ,
             )
             _log.info("%s", worker.stdout)
             if worker.returncode:

@@ -13,7 +13,7 @@ from isophoric.solvers.openems.mesh import Mesh
 from isophoric.solvers.openems.thin_wire import ThinWire
 
 # Without a ground plane, waves linger along the array.
-_RING_DOWN_PERIODS = {"ground": 7.0, "free": 11.0}
+_RING_DOWN_PERIODS = {"ground": 7.5, "free": 13.0}
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,9 @@ def plan_timing(model: ArrayModel, mesh: Mesh, driven: BoolArray, patience: floa
     crossing = np.linalg.norm(np.abs(sources[:, None] - corners).max(axis=1), axis=1).max()
     step = stable_step(mesh)
     ring_down = _RING_DOWN_PERIODS["free" if model.dipole.height is None else "ground"]
-    duration = (pulse + math.hypot(crossing, ring_down / centre)) * patience
+    # Near dipoles ring down while the wave is still on its way to the far ones.
+    waiting = float(np.linalg.norm([crossing, ring_down / centre], ord=4))
+    duration = (pulse + waiting) * patience
     return Timing(step, math.ceil(duration / step), float(centre), float(half_width))
 
 
