@@ -42,6 +42,7 @@ def test_every_shipped_study_loads(path):
         ("require: {levels: [{u: 0.9, v: 0.9, db: -20}]}", r"levels\[0\]: .*not visible"),
         ("frequency: 1 GHz", "give `require`, `set` or `layout`"),
         ("set: {P: 9, Q: 9}", "no 9x9 difference set; the nearest"),
+        ("require: {sll_db: -9}, lattice: {d1: [1, 0], d2: [0, 0.4]}, fullwave: {}", "would touch"),
         ("set: {P: 8}", "Q is missing"),
         ("set: []", "the list is empty"),
         ("layout: missing.csv", "missing.csv"),

@@ -17,6 +17,7 @@ from isophoric.files.layout_file import read_mask
 from isophoric.files.quantities import format_frequency, parse_frequency_hz
 from isophoric.files.set_file import read_sets
 from isophoric.mathematics.catalogue import first_generator
+from isophoric.mathematics.dipole import refuse_contact
 from isophoric.mathematics.direction import Direction
 from isophoric.mathematics.element import refuse_null
 from isophoric.mathematics.lattice import Lattice
@@ -126,6 +127,11 @@ class Resolver:
         if design.dipole:
             with (place / "steer").blamed():
                 refuse_null(design.dipole, design.steer)
+        if design.dipole and "lattice" in design.spec and not design.unsearched_layout:
+            # Whichever set is chosen, some of its elements will be neighbours.
+            with (place / "lattice").blamed():
+                patch = Layout(np.ones((3, 3), bool), Lattice(**design.spec["lattice"]))
+                refuse_contact(patch, design.dipole)
         if layout := design.unsearched_layout:
             with (place / "lattice").blamed():
                 limits.check_layout(layout)

@@ -1,6 +1,8 @@
 """Where everything lies in a study's output folder."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 from pathlib import Path
 
 from isophoric.edge.study.design import Design
@@ -81,11 +83,12 @@ class Folders:
             for name in listed.read_text(encoding="utf-8").splitlines():
                 (self.plots(folder) / Path(name).name).unlink(missing_ok=True)
 
-    def remove_partial_files(self) -> None:
-        """Delete what a killed job was writing."""
-        for path in self.root.rglob(f"{PARTIAL_PREFIX}*"):
-            if path.is_file():
-                path.unlink(missing_ok=True)
+    def remove_partial_files(self, folders: Iterable[str]) -> None:
+        """Delete what a killed job was writing. Another study may lie below the same folder."""
+        trees = [self.work, self.paper.parent, *(self.root / folder for folder in folders)]
+        pattern = f"{PARTIAL_PREFIX}*"
+        for path in chain(self.root.glob(pattern), *(tree.rglob(pattern) for tree in trees)):
+            path.unlink(missing_ok=True)
 
     def refuse_foreign_files(self, designs: tuple[Design, ...]) -> None:
         """Snakemake deletes an output before it makes it anew, whoever wrote that file."""

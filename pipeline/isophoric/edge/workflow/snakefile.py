@@ -51,7 +51,7 @@ def growing(estimate: float | Callable[[Any], float]) -> Callable[[Any, int], in
 
 
 def start(flow: Flow) -> None:
-    flow.folders.remove_partial_files()
+    flow.folders.remove_partial_files(flow.designs)
     Progress(flow.folders, flow.simulations).show_from_now_on()
 
 
