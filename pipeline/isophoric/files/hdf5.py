@@ -61,6 +61,14 @@ def reading(path: Path, kind: str) -> Iterator[h5py.File]:
         raise InputError(f"{path}: this is not a whole {kind} ({error})") from None
 
 
+def refuse_newer(path: Path, version: int, known: int) -> None:
+    if version > known:
+        raise InputError(
+            f"{path}: format version {version} is newer than this isophoric's {known}; "
+            "upgrade isophoric"
+        )
+
+
 def group(parent: h5py.Group, name: str, **attributes: Any) -> h5py.Group:
     """A group that keeps its order. An attribute that is None is left out."""
     made = parent.create_group(name, track_order=True)

@@ -8,9 +8,17 @@ from typing import Any
 import h5py
 import numpy as np
 
-from isophoric.errors import InputError
-from isophoric.files.hdf5 import attributes, axis, creating, dataset, group, reading, units_of
-from isophoric.files.result_reader import read_columns, read_layout
+from isophoric.files.hdf5 import (
+    attributes,
+    axis,
+    creating,
+    dataset,
+    group,
+    reading,
+    refuse_newer,
+    units_of,
+)
+from isophoric.files.result_reader import read_columns, read_figures, read_layout
 from isophoric.files.result_writer import write_layout
 from isophoric.mathematics.arrays import FloatArray
 from isophoric.mathematics.interpolation import Samples
@@ -105,11 +113,7 @@ def write_paper(path: Path, paper: Paper) -> None:
 def read_paper(path: Path) -> Paper:
     with reading(path, _KIND) as file:
         root = attributes(file)
-        if root["format_version"] > FORMAT_VERSION:
-            raise InputError(
-                f"{path}: format version {root['format_version']} is newer than this "
-                f"isophoric's {FORMAT_VERSION}; upgrade isophoric"
-            )
+        refuse_newer(path, root["format_version"], FORMAT_VERSION)
         return Paper(
             cases={name: _read_case(node) for name, node in file["cases"].items()},
             sweeps={name: _read_sweep(node) for name, node in file["sweeps"].items()},
@@ -145,13 +149,11 @@ def _write_case(node: h5py.Group, case: Case) -> None:
 
 
 def _read_case(node: h5py.Group) -> Case:
-    layout, stored = read_layout(node["layout"]), attributes(node)
-    region = MainRegion(layout.shape, stored.pop("region_count"))
-    stored |= {key: tuple(stored[key]) for key in ("sll_uv", "peak_sll_uv")}
+    layout = read_layout(node["layout"])
     return Case(
         layout=layout,
-        region=region,
-        figures=Figures(**stored),
+        region=MainRegion(layout.shape, int(node.attrs["region_count"])),
+        figures=read_figures(node),
         cosines=node["u"][...],
         level_db=node["level_db"][...].astype(float),
         samples=Samples(*(node["samples"][name][...] for name in Samples._fields)),

@@ -54,10 +54,14 @@ def parse_frequency_hz(value: str | float) -> float:
 
 def format_frequency(hertz: float) -> str:
     """The frequency as a user would type it."""
-    for unit, scale in (("GHz", 1e9), ("MHz", 1e6), ("kHz", 1e3)):
-        if hertz >= scale:
-            return f"{hertz / scale:.9g} {unit}"
-    return f"{hertz:.9g} Hz"
+    scale, unit = frequency_unit(hertz)
+    return f"{hertz / scale:.9g} {unit}"
+
+
+def frequency_unit(hertz: float) -> tuple[float, str]:
+    """The largest unit that does not exceed the frequency: its size in hertz, and its name."""
+    units = [(1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz")]
+    return next((unit for unit in units if hertz >= unit[0]), (1.0, "Hz"))
 
 
 def _scaled(text: str, exponent: int) -> float:

@@ -12,7 +12,7 @@ import h5py
 import numpy as np
 
 from isophoric.errors import InputError
-from isophoric.files.hdf5 import attributes, reading
+from isophoric.files.hdf5 import attributes, reading, refuse_newer
 from isophoric.files.result import Model, Result
 from isophoric.files.result_writer import FORMAT_VERSION
 from isophoric.mathematics.arrays import ComplexArray, FloatArray
@@ -40,11 +40,7 @@ def open_result(path: str | PathLike[str]) -> Result:
     source = Path(path, "result.h5") if Path(path).is_dir() else Path(path)
     with reading(source, _KIND) as file:
         root = attributes(file)
-        if root["format_version"] > FORMAT_VERSION:
-            raise InputError(
-                f"{source}: format version {root['format_version']} is newer than this "
-                f"isophoric's {FORMAT_VERSION}; upgrade isophoric"
-            )
+        refuse_newer(source, root["format_version"], FORMAT_VERSION)
         result = Result(
             name=root["name"],
             design=json.loads(root["design"]),
@@ -91,19 +87,23 @@ def read_element(node: h5py.Group) -> ModelElement | TabulatedElement:
     return TabulatedElement(node["theta_deg"][...], node["phi_deg"][...], node["power"][...])
 
 
+def read_figures(node: h5py.Group) -> Figures:
+    stored = attributes(node)
+    stored |= {key: tuple(stored[key]) for key in ("sll_uv", "peak_sll_uv")}
+    return Figures(**{field.name: stored[field.name] for field in fields(Figures)})
+
+
 def read_columns(node: h5py.Group) -> dict[str, FloatArray]:
     return {name: column[...] for name, column in node.items() if not column.is_scale}
 
 
 def _read_model(name: str, node: h5py.Group, result: Result) -> Model:
     stored = attributes(node)
-    figures = {field.name: stored[field.name] for field in fields(Figures)}
-    figures |= {key: tuple(figures[key]) for key in ("sll_uv", "peak_sll_uv")}
     layout = read_layout(node["layout"]) if "layout" in node else result.layout
     model = Model(
         name=name,
         pattern=AnalyticPattern(layout, result.element, result.steer),
-        figures=Figures(**figures),
+        figures=read_figures(node),
         verdicts=_read_verdicts(node["verdicts"]),
         scan=_read_scan(node["scan"]) if "scan" in node else None,
         tolerance=_read_tolerance(node["tolerance"]) if "tolerance" in node else None,

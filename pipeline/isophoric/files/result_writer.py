@@ -9,7 +9,7 @@ import numpy as np
 
 from isophoric.files.hdf5 import axis, creating, dataset, group, units_of
 from isophoric.files.result import Model, Result
-from isophoric.mathematics.arrays import FloatArray, decibels
+from isophoric.mathematics.arrays import FloatArray
 from isophoric.mathematics.beam import Beam
 from isophoric.mathematics.element import (
     ModelElement,
@@ -19,6 +19,7 @@ from isophoric.mathematics.element import (
 )
 from isophoric.mathematics.far_field import Grid
 from isophoric.mathematics.layout import Layout
+from isophoric.mathematics.metrics import level_db
 
 FORMAT_VERSION = 1
 
@@ -135,8 +136,7 @@ def _write_map(node: h5py.Group, model: Model, result: Result) -> None:
     cosines = np.linspace(-1, 1, 2 * min(max(round(6 * result.layout.diameter), 100), 400) + 1)
     u, v = np.meshgrid(cosines, cosines, indexing="ij")
     visible, level = np.hypot(u, v) <= 1, np.full(u.shape, np.nan, np.float32)
-    beam = model.pattern.power(result.steer.u, result.steer.v)
-    level[visible] = decibels(model.pattern.power(u[visible], v[visible]) / beam)
+    level[visible] = level_db(model.pattern, result.steer, u[visible], v[visible])
     axes = [
         axis(node, "u", cosines, "1", "sin(theta) cos(phi)"),
         axis(node, "v", cosines, "1", "sin(theta) sin(phi)"),

@@ -75,9 +75,14 @@ class Beam:
         )
 
     @property
+    def reference_ohm(self) -> float:
+        """The impedance against which reflections are measured."""
+        return self.source_ohm or self.dipole.port_ohm
+
+    @property
     def active_reflection(self) -> ComplexArray:
         """[H]; NaN at a port that is not driven."""
-        impedance, reference = self.active_impedance_ohm, self.source_ohm or self.dipole.port_ohm
+        impedance, reference = self.active_impedance_ohm, self.reference_ohm
         with np.errstate(invalid="ignore"):
             return (impedance - reference) / (impedance + reference)
 

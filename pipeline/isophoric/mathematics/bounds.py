@@ -12,6 +12,7 @@ from isophoric.mathematics.lattice import Lattice
 
 # In sample spacings. The pattern is steep between samples: this miss can be worth 0.001 dB.
 _ON_SAMPLE = 1e-5
+BOUND_NAMES = {"sll_db": "SLL_SUP", "directivity_db": "D_INF", "beamwidth_deg": "BW_SUP"}
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,11 @@ def sample_ratio(shape: tuple[int, int], count: int) -> float:
     """(H − γ) / H²: every sample of the array factor against its peak (eqs. 23, 24)."""
     sites = shape[0] * shape[1]
     return (sites - count) / (count * (sites - 1))
+
+
+def ripple_factor(sites: int) -> float:
+    """SLL_SUP over SLL_INF, as a ratio of powers (eq. 37)."""
+    return 0.5 + 1.5 * math.log10(sites)
 
 
 def closed_form_bounds(
@@ -49,7 +55,7 @@ def closed_form_bounds(
     directivity = 2 * count**2 / (gamma * (sites * (1 - math.cos(theta_bar)) - 1) + count)
     return Bounds(
         sll_inf_db=float(decibels(sll_inf)),
-        sll_sup_db=float(decibels(sll_inf * (0.5 + 1.5 * math.log10(sites)))),
+        sll_sup_db=float(decibels(sll_inf * ripple_factor(sites))),
         directivity_inf_db=float(decibels(directivity)),
         beamwidth_sup_deg=math.degrees(0.886 * math.sqrt(4 * math.pi / directivity)),
     )

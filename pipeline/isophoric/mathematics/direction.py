@@ -33,5 +33,11 @@ class Direction:
     def cos_theta(self) -> float:
         return math.cos(math.radians(self.theta_deg))
 
+    @property
+    def theta_hat(self) -> tuple[float, float, float]:
+        """The unit vector along which theta grows."""
+        theta, phi = math.radians(self.theta_deg), math.radians(self.phi_deg)
+        return math.cos(theta) * math.cos(phi), math.cos(theta) * math.sin(phi), -math.sin(theta)
+
 
 BROADSIDE = Direction()

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from isophoric.errors import InputError
 from isophoric.mathematics.arrays import FloatArray, decibels
@@ -13,7 +14,8 @@ from isophoric.mathematics.main_region import MainRegion
 from isophoric.mathematics.sidelobes import find_sidelobes
 from isophoric.mathematics.sphere import half_space_quadrature
 
-FIGURE_NAMES = ("sll_db", "peak_sll_db", "directivity_db", "beamwidth_deg")
+SIDELOBE_FIGURES = ("sll_db", "peak_sll_db")
+FIGURE_NAMES = (*SIDELOBE_FIGURES, "directivity_db", "beamwidth_deg")
 
 
 @dataclass(frozen=True)
@@ -53,9 +55,9 @@ def figures_of_merit(
     )
 
 
-def level_db(pattern: Pattern, steer: Direction, u: float, v: float) -> float:
+def level_db(pattern: Pattern, steer: Direction, u: ArrayLike, v: ArrayLike) -> FloatArray:
     """The pattern towards (u, v), relative to the steering direction."""
-    return float(decibels(pattern.power(u, v) / pattern.power(steer.u, steer.v)))
+    return decibels(pattern.power(u, v) / pattern.power(steer.u, steer.v))
 
 
 def directivity_db(
@@ -88,9 +90,7 @@ def _half_power_angles(
     pattern: Pattern, layout: Layout, steer: Direction, bearing: FloatArray
 ) -> FloatArray:
     """How far each great circle runs from the beam before the power first halves."""
-    theta, phi = np.radians([steer.theta_deg, steer.phi_deg])
-    beam = np.array([steer.u, steer.v, steer.cos_theta])
-    down = np.array([np.cos(theta) * np.cos(phi), np.cos(theta) * np.sin(phi), -np.sin(theta)])
+    beam, down = np.array([steer.u, steer.v, steer.cos_theta]), np.array(steer.theta_hat)
     heading = np.outer(np.cos(bearing), down) + np.outer(np.sin(bearing), np.cross(beam, down))
     horizon = np.arctan2(beam[2], -heading[:, 2])
     half = pattern.power(steer.u, steer.v) / 2

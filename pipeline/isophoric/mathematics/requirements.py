@@ -43,9 +43,14 @@ class Requirements:
         return {name: limit for name, limit in stated.items() if limit is not None}
 
 
+def is_floor(quantity: str) -> bool:
+    """Whether a requirement or bound on this quantity is a least value, and not a greatest."""
+    return quantity == "directivity_db"
+
+
 def margin(quantity: str, value: float, limit: float) -> float:
     """How far `value` is on the good side of `limit`, in its own unit; negative if it fails."""
-    return value - limit if quantity == "directivity_db" else limit - value
+    return value - limit if is_floor(quantity) else limit - value
 
 
 def satisfies(quantity: str, value: float, limit: float) -> bool:

@@ -48,7 +48,8 @@ def measure(
 ) -> dict[str, float]:
     """The four figures and each required direction's level, by quantity."""
     return {name: getattr(figures, name) for name in FIGURE_NAMES} | {
-        level.quantity: level_db(pattern, steer, level.u, level.v) for level in require.levels
+        level.quantity: float(level_db(pattern, steer, level.u, level.v))
+        for level in require.levels
     }
 
 

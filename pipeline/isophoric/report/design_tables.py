@@ -4,22 +4,22 @@ import math
 
 import numpy as np
 
+from isophoric.files.quantities import format_frequency
 from isophoric.files.result import Result
 from isophoric.mathematics.arrays import FloatArray
 from isophoric.mathematics.beam import Beam
+from isophoric.mathematics.bounds import BOUND_NAMES
 from isophoric.mathematics.metrics import FIGURE_NAMES
+from isophoric.mathematics.requirements import is_floor
 from isophoric.mathematics.verdicts import Verdict
 from isophoric.report import digest
 from isophoric.report.table import Cell, Row, Table, value_cell
 from isophoric.report.wording import (
-    BOUND_NAMES,
     UNDEFINED,
     amount,
     counted,
     figure,
-    frequency,
     gap,
-    is_floor,
     model_label,
     number,
     percent,
@@ -42,7 +42,7 @@ def description(result: Result) -> list[tuple[str, str]]:
         ("Synthesis element", result.element_name),
     ]
     if result.frequency_hz is not None:
-        terms.append(("Frequency", frequency(result.frequency_hz)))
+        terms.append(("Frequency", format_frequency(result.frequency_hz)))
     if isinstance(beam := result.model().pattern, Beam):
         wire = beam.dipole
         place = (
@@ -90,7 +90,7 @@ def verdicts(result: Result) -> Table:
 
 
 def paper(result: Result) -> Table:
-    sources = [source for source in ("bounds", "analytic", "fullwave") if result.paper.get(source)]
+    sources = [source for source in digest.PAPER_SOURCES if result.paper.get(source)]
     solvers = digest.solvers_of(result) if "fullwave" in sources else []
     names = {"bounds": "Bound", "analytic": "Analytic", "fullwave": "Full-wave"}
     ours = {

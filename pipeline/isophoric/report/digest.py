@@ -12,6 +12,7 @@ from isophoric.report.wording import TRUE_DIRECTIVITY
 
 # Each figure stands beside the one that it could be taken for.
 SHOWN_FIGURES = ("sll_db", "peak_sll_db", "directivity_db", TRUE_DIRECTIVITY, "beamwidth_deg")
+PAPER_SOURCES = ("bounds", "analytic", "fullwave")
 PORT_FIGURES = (
     "realized_gain_dbi",
     "total_efficiency",
@@ -69,7 +70,7 @@ def certified(verdict: Verdict) -> bool | None:
 
 
 def paper_figure(result: Result, source: str, quantity: str) -> float | None:
-    """`source` is `bounds`, `analytic` or `fullwave`."""
+    """`source` is one of `PAPER_SOURCES`."""
     return result.paper.get(source, {}).get(quantity)
 
 

@@ -6,17 +6,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from isophoric.files.result import Result
+from isophoric.mathematics.bounds import BOUND_NAMES
 from isophoric.mathematics.metrics import FIGURE_NAMES
-from isophoric.mathematics.requirements import margin, satisfies
+from isophoric.mathematics.requirements import is_floor, margin, satisfies
 from isophoric.report import digest
 from isophoric.report.wording import (
-    BOUND_NAMES,
     TRUE_DIRECTIVITY,
     amount,
     capitalised,
     counted,
     gap,
-    is_floor,
     listed,
     model_label,
     percent,

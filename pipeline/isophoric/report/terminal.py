@@ -5,9 +5,10 @@ import textwrap
 from collections.abc import Mapping, Sequence
 
 from isophoric.files.result import Result
+from isophoric.mathematics.requirements import is_floor
 from isophoric.mathematics.verdicts import Verdict
 from isophoric.report import digest
-from isophoric.report.wording import UNDEFINED, counted, is_floor, model_label, printable
+from isophoric.report.wording import UNDEFINED, counted, model_label, printable
 
 WIDTH = 110
 # In a study of more designs than this, a swept design takes one line a model.
@@ -15,7 +16,6 @@ FULL_TABLES = 12
 
 _VERDICTS = {True: "met", False: "NOT MET", None: ""}
 _ANSWERS = {True: "yes", False: "no", None: ""}
-_PAPER_SOURCES = ("bounds", "analytic", "fullwave")
 _KEY = (
     "sll_db is the paper's SLL: it leaves out the near-in sidelobes, in a region M. "
     "peak_sll_db counts them all.",
@@ -101,7 +101,7 @@ def _marked(verdict: Verdict) -> str:
 
 
 def _paper(result: Result, quantity: str) -> str:
-    figures = [digest.paper_figure(result, source, quantity) for source in _PAPER_SOURCES]
+    figures = [digest.paper_figure(result, source, quantity) for source in digest.PAPER_SOURCES]
     if all(figure is None for figure in figures):
         return ""
     return "/".join("-" if figure is None else f"{figure:g}" for figure in figures)

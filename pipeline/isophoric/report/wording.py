@@ -20,7 +20,6 @@ _QUANTITIES = {
     "median_vswr": "median active VSWR",
 }
 _MODELS = {"openems": "openEMS", "nec2": "NEC-2"}
-BOUND_NAMES = {"sll_db": "SLL_SUP", "directivity_db": "D_INF", "beamwidth_deg": "BW_SUP"}
 
 
 def quantity_label(quantity: str) -> str:
@@ -40,11 +39,6 @@ def model_label(name: str) -> str:
 def unit_of(quantity: str) -> str:
     suffix = quantity.partition("(")[0].rpartition("_")[2]
     return {"db": "dB", "dbi": "dBi", "deg": "°"}.get(suffix, "")
-
-
-def is_floor(quantity: str) -> bool:
-    """Whether a requirement or bound on this quantity is a least value, and not a greatest."""
-    return quantity == "directivity_db"
 
 
 def number(value: float | None, style: str = "z.2f") -> str:
@@ -78,16 +72,6 @@ def gap(quantity: str, difference: float) -> str:
     """The size of a margin, with enough digits that a narrow miss does not read as none."""
     size = abs(difference)
     return amount(quantity, size, ".1g" if 1e-9 < size < 0.005 else ".2f")
-
-
-def frequency(hertz: float) -> str:
-    scale, unit = frequency_unit(hertz)
-    return f"{hertz / scale:g} {unit}"
-
-
-def frequency_unit(hertz: float) -> tuple[float, str]:
-    units = [(1e9, "GHz"), (1e6, "MHz"), (1e3, "kHz")]
-    return next((unit for unit in units if hertz >= unit[0]), (1.0, "Hz"))
 
 
 def capitalised(text: str) -> str:

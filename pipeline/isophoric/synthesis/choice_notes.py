@@ -5,12 +5,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from isophoric.mathematics.bounds import sample_level_db
+from isophoric.mathematics.bounds import BOUND_NAMES, sample_level_db
 from isophoric.mathematics.direction import BROADSIDE
 from isophoric.mathematics.lattice import Lattice
 from isophoric.mathematics.layout import Layout
 from isophoric.mathematics.main_region import MainRegion
-from isophoric.mathematics.requirements import Requirements, satisfies
+from isophoric.mathematics.requirements import Requirements, is_floor
 from isophoric.mathematics.verdicts import Verdict, bounds_by_quantity, judge
 from isophoric.synthesis.lattice_candidates import (
     DIPOLE_CLEARANCE,
@@ -19,9 +19,8 @@ from isophoric.synthesis.lattice_candidates import (
     on_mesh,
 )
 from isophoric.synthesis.problem import Problem
+from isophoric.synthesis.ranking import missed
 from isophoric.synthesis.trials import Trial
-
-_BOUND_NAMES = {"sll_db": "SLL_SUP", "directivity_db": "D_INF", "beamwidth_deg": "BW_SUP"}
 
 
 def size_text(shape: tuple[int, int], count: int) -> str:
@@ -37,9 +36,8 @@ def misses_text(values: Mapping[str, float], require: Requirements) -> str:
     """Each requirement that `values` fail, beside its limit."""
     return ", ".join(
         f"{name} {'undefined' if math.isnan(values[name]) else f'{values[name]:.2f}'} "
-        f"against {limit:g}"
-        for name, limit in require.limits.items()
-        if name in values and not satisfies(name, values[name], limit)
+        f"against {require.limits[name]:g}"
+        for name in missed(values, require)
     )
 
 
@@ -91,7 +89,7 @@ def requirement_notes(problem: Problem, trial: Trial) -> list[str]:
 def impossible_text(problem: Problem, nearest: Trial) -> str:
     """Name the requirements that bind, with values that the nearest design does meet."""
     limits = problem.require.limits
-    binding = [name for name in limits if not satisfies(name, nearest.values[name], limits[name])]
+    binding = missed(nearest.values, problem.require)
     asked = " and ".join(f"{name} {limits[name]:g}" for name in binding)
     context = " together with the other requirements" if len(binding) < len(limits) else ""
     where = " on the given lattice" if problem.lattice else ""
@@ -110,21 +108,21 @@ def impossible_text(problem: Problem, nearest: Trial) -> str:
 
 def _within_reach(quantity: str, value: float) -> float:
     """Rounded towards the easier side, so that the same design meets the printed figure."""
-    if quantity == "directivity_db":
+    if is_floor(quantity):
         return math.floor(value * 10) / 10
     scale = 100 if quantity == "beamwidth_deg" else 10
     return math.ceil(value * scale) / scale + 0.0
 
 
 def _verdict_text(verdict: Verdict) -> str:
-    relation = "≥" if verdict.quantity == "directivity_db" else "≤"
+    relation = "≥" if is_floor(verdict.quantity) else "≤"
     asked = f"{verdict.quantity} {relation} {verdict.required:g}"
     computed = f"the computed pattern gives {verdict.value:.2f}"
     if not verdict.met:
         return f"{asked} is not met: {computed}."
     if verdict.bound is None:
         return f"{asked} is met but not certified: no bound applies, and {computed}."
-    bound = f"{_BOUND_NAMES.get(verdict.quantity, 'the sample level')} is {verdict.bound:.2f}"
+    bound = f"{BOUND_NAMES.get(verdict.quantity, 'the sample level')} is {verdict.bound:.2f}"
     if verdict.certified:
         return f"{asked} is certified: {bound}, and {computed}."
     broken = "" if verdict.bound_holds else ", which breaks that bound"

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from isophoric.mathematics.arrays import BoolArray, FloatArray, decibels
-from isophoric.mathematics.bounds import sample_ratio
+from isophoric.mathematics.bounds import ripple_factor, sample_ratio
 from isophoric.mathematics.main_region import MainRegion
 from isophoric.mathematics.requirements import Level
 from isophoric.mathematics.sphere import direction_cosines, half_space_quadrature
@@ -116,7 +116,7 @@ class Estimator:
 
     @property
     def _floor(self) -> float:
-        return self._ratio * (0.5 + 1.5 * math.log10(self._sites))
+        return self._ratio * ripple_factor(self._sites)
 
     def _ridges(self, bases: FloatArray) -> FloatArray:
         """The mean pattern's envelope along the grating lobes' rows and columns of sidelobes."""

@@ -11,10 +11,11 @@ from isophoric.mathematics.arrays import BoolArray, FloatArray
 from isophoric.mathematics.bounds import sample_ratio
 from isophoric.mathematics.lattice import Lattice
 from isophoric.mathematics.predictions import predict
-from isophoric.mathematics.requirements import Requirements
+from isophoric.mathematics.requirements import Requirements, is_floor
 from isophoric.synthesis.estimates import ElementTable, Estimator
 from isophoric.synthesis.lattice_candidates import offsets, on_mesh, on_sample
 from isophoric.synthesis.problem import Problem
+from isophoric.synthesis.ranking import miss_db
 
 # How much better than its estimate a best shift may be, before and after a search of the same
 # set has corrected the estimates. docs/synthesis.md says what these cost.
@@ -26,13 +27,8 @@ _COMFORT_DB = 1.0
 
 
 def margin_db(quantity: str, value: ArrayLike, limit: float) -> FloatArray:
-    """How far `value` is on the good side of `limit`; beamwidths by 20 log10 of their ratio."""
-    value = np.asarray(value, float)
-    if quantity == "beamwidth_deg":
-        room = 20 * np.log10(max(limit, 1e-9) / value)
-    else:
-        room = value - limit if quantity == "directivity_db" else limit - value
-    return np.nan_to_num(room, nan=-100.0) + 1e-9
+    """How far `value` is on the good side of `limit`; an undefined one is far on the bad side."""
+    return np.nan_to_num(-miss_db(quantity, value, limit), nan=-100.0)
 
 
 def misses(values: Mapping[str, float], require: Requirements) -> tuple[int, float]:
@@ -87,7 +83,7 @@ class Prospect:
             if name == "beamwidth_deg":
                 values[name] = max(limit, 1e-9) / 10 ** (room / 20)
             else:
-                values[name] = limit + room if name == "directivity_db" else limit - room
+                values[name] = limit + room if is_floor(name) else limit - room
         return values
 
     def likeliest(self, among: BoolArray | None = None, keep_most: bool = False) -> int:

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from isophoric.mathematics.arrays import FloatArray
 from isophoric.mathematics.batch_sidelobes import NO_LEVEL_DB
-from isophoric.mathematics.requirements import Requirements, satisfies
+from isophoric.mathematics.requirements import Requirements, is_floor, satisfies
 
 # Closer levels tie. Without ties, rounding noise would decide among layouts that share a
 # grating lobe or a sample level, and every one of them would need an exact score.
@@ -16,18 +16,22 @@ _LEVEL_LIMIT_DB = 400.0
 _ONE_SHORTFALL = 2 * _LEVEL_LIMIT_DB / RESOLUTION_DB
 
 
-def shortfall(quantity: str, value: ArrayLike, limit: float) -> FloatArray:
-    """By how many steps of `RESOLUTION_DB` the value misses; an undefined one misses by one.
+def miss_db(quantity: str, value: ArrayLike, limit: float) -> FloatArray:
+    """How far `value` is on the bad side of `limit`, but for rounding; negative if it is met.
 
     Beamwidths compare by 20 log10 of their ratio, which is what they cost in directivity.
     """
     value = np.asarray(value, float)
     if quantity == "beamwidth_deg":
-        miss_db = 20 * np.log10(np.maximum(value, 1e-30) / max(limit, 1e-30))
-    else:
-        miss_db = limit - value if quantity == "directivity_db" else value - limit
-    steps = np.ceil(np.clip(miss_db - 1e-9, 0, _LEVEL_LIMIT_DB) / RESOLUTION_DB)
-    return np.where(np.isnan(value), 1.0, steps)
+        return 20 * np.log10(np.maximum(value, 1e-30) / max(limit, 1e-9)) - 1e-9
+    return (limit - value if is_floor(quantity) else value - limit) - 1e-9
+
+
+def shortfall(quantity: str, value: ArrayLike, limit: float) -> FloatArray:
+    """By how many steps of `RESOLUTION_DB` the value misses; an undefined one misses by one."""
+    miss = miss_db(quantity, value, limit)
+    steps = np.ceil(np.clip(miss, 0, _LEVEL_LIMIT_DB) / RESOLUTION_DB)
+    return np.where(np.isnan(miss), 1.0, steps)
 
 
 def total_shortfall(values: Mapping[str, ArrayLike], require: Requirements) -> FloatArray:

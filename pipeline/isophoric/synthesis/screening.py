@@ -11,10 +11,9 @@ from isophoric.mathematics.arrays import BoolArray, FloatArray, IntArray, decibe
 from isophoric.mathematics.batch import Aperture, Shifts, levels_by_shift
 from isophoric.mathematics.batch_beam import Beamwidth, Directivity
 from isophoric.mathematics.batch_sidelobes import SidelobeBounds
+from isophoric.mathematics.metrics import SIDELOBE_FIGURES
 from isophoric.mathematics.requirements import Requirements
 from isophoric.synthesis.ranking import missed, rank
-
-SIDELOBE_FIGURES = ("sll_db", "peak_sll_db")
 
 # Single precision and interpolation must not make a bound pessimistic.
 _ROUNDING_DB = 1e-4
@@ -68,7 +67,6 @@ class Screen:
     ) -> None:
         self.best: list[Candidate] = []
         self.screened = 0
-        self.scored = 0
         self._aperture, self._require, self._objective = aperture, require, objective
         self._score, self._keep = score, keep
         self._admitted: set[bytes] = set()
@@ -177,7 +175,6 @@ class Screen:
         values: Mapping[str, float] = {name: float(bound[0]) for name, bound in bounds.items()}
         if self._score:
             values = self._score(mask)
-            self.scored += 1
         image, sigma_x, sigma_y = map(int, np.unravel_index(number[0], shifts.originals.shape))
         candidate = Candidate(
             image=shifts.originals[image].copy(),

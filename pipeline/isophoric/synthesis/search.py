@@ -16,13 +16,13 @@ from isophoric.mathematics.dipole import refuse_contact
 from isophoric.mathematics.element import refuse_null
 from isophoric.mathematics.lattice import Lattice
 from isophoric.mathematics.layout import Layout
-from isophoric.mathematics.metrics import Figures, figures_of_merit
+from isophoric.mathematics.metrics import SIDELOBE_FIGURES, Figures, figures_of_merit
 from isophoric.mathematics.pattern import AnalyticPattern
 from isophoric.mathematics.verdicts import measure
 from isophoric.synthesis.coupled_ranking import best_with_coupling, with_mirrors
 from isophoric.synthesis.problem import Problem, Search
 from isophoric.synthesis.ranking import missed
-from isophoric.synthesis.screening import SIDELOBE_FIGURES, Candidate, Screen
+from isophoric.synthesis.screening import Candidate, Screen
 
 METHODS = ("none", "shifts", "wide", "coupled")
 DEFAULT_FINALISTS = 300

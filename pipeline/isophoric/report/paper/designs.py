@@ -9,15 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
 from isophoric.files.result import Model, Result
-from isophoric.mathematics.arrays import decibels
 from isophoric.mathematics.beam import Beam
-from isophoric.mathematics.main_region import MainRegion
+from isophoric.mathematics.metrics import level_db
 from isophoric.report import digest
 from isophoric.report.paper import panels
 from isophoric.report.paper.plate import DERIVED_M, Drawn, Plate, as_printed, lattice_text
 from isophoric.report.plots.canvas import REQUIRED
 from isophoric.report.plots.layout import plot_layout
 from isophoric.report.plots.lettering import verbatim
+from isophoric.report.plots.uv_map import region_of
 from isophoric.report.wording import amount, model_label, quantity_label
 
 FIGURE_OF = {"31x33": 10, "16x16": 11}
@@ -96,9 +96,9 @@ def _draw_model(ax: Axes, result: Result, model: Model) -> None:
     u, v = np.meshgrid(cosines, cosines, indexing="ij")
     # The corners repeat the rim: a full-wave pattern has no value beyond it.
     beyond = np.maximum(np.hypot(u, v), 1)
-    power = model.pattern.power(u / beyond, v / beyond) / model.pattern.power(steer.u, steer.v)
-    rim = panels.draw_pattern(ax, cosines, decibels(power))
-    panels.outline_region(ax, rim, MainRegion(layout.shape, layout.count), layout.lattice, steer)
+    levels = level_db(model.pattern, steer, u / beyond, v / beyond)
+    rim = panels.draw_pattern(ax, cosines, levels)
+    panels.outline_region(ax, rim, region_of(result), layout.lattice, steer)
     panels.mark_sidelobes(ax, model.figures)
     square: dict[str, Any] = panels.RING | {
         "marker": "s",

@@ -18,6 +18,7 @@ from isophoric.mathematics.main_region import MainRegion
 from isophoric.mathematics.metrics import Figures
 from isophoric.report.plots.canvas import BLUE
 from isophoric.report.plots.layout import discs, draw_sites
+from isophoric.report.plots.uv_map import SIDELOBE_MARKS
 from isophoric.report.wording import amount, quantity_label
 
 RING: dict[str, Any] = {"linestyle": "", "markerfacecolor": "none", "markeredgewidth": 1.2}
@@ -27,7 +28,6 @@ _FLOOR_DB = -40
 # Steps can be read off the colour bar, and take a third of the bytes of a smooth scale.
 _STEP_DB = 2.5
 _HALO = [withStroke(linewidth=2.2, foreground="black")]
-_SIDELOBE_MARKS = {"sll_db": ("o", "white"), "peak_sll_db": ("^", "#ff9d3c")}
 
 
 def draw_layout(ax: Axes, layout: Layout, title: str) -> None:
@@ -90,13 +90,13 @@ def outline_region(
 
 def mark_sidelobes(ax: Axes, figures: Figures) -> None:
     for quantity, where in (("sll_db", figures.sll_uv), ("peak_sll_db", figures.peak_sll_uv)):
-        marker, colour = _SIDELOBE_MARKS[quantity]
+        marker, colour = SIDELOBE_MARKS[quantity]
         label = quantity_label(quantity)
         ax.plot(*where, marker, markersize=7, color=colour, path_effects=_HALO, label=label, **RING)
 
 
 def sidelobe_text(figures: Figures) -> str:
-    outside, peak = (amount(name, getattr(figures, name)) for name in _SIDELOBE_MARKS)
+    outside, peak = (amount(name, getattr(figures, name)) for name in SIDELOBE_MARKS)
     return f"SLL outside M {outside}, peak {peak}"
 
 

@@ -7,13 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from isophoric.errors import InputError
+from isophoric.files.quantities import frequency_unit
 from isophoric.files.result import Result
 from isophoric.mathematics.arrays import ComplexArray, decibels
 from isophoric.mathematics.beam import Beam
 from isophoric.mathematics.embedded import EmbeddedArray
 from isophoric.mathematics.far_field import Grid
 from isophoric.report.plots import canvas
-from isophoric.report.wording import frequency_unit, model_label
+from isophoric.report.wording import model_label
 
 _VSWR_2_DB = 20 * np.log10(1 / 3)
 
@@ -41,8 +42,9 @@ def plot_band(result: Result, model: str | None = None, *, ax: Axes | None = Non
     ax.axhline(_VSWR_2_DB, color=canvas.GREY, linestyle=":", label="VSWR 2")
     ax.set_ylim(max(min(best.min(), _VSWR_2_DB) - 2, -40), max(worst.max() + 1, 0))
     ax.set_title(f"Reflection, {model_label(shown.name)}")
-    ohm = beam.source_ohm or beam.dipole.port_ohm
-    return canvas.finish_graph(ax, f"Frequency ({unit})", f"Reflection in {ohm:g} Ω (dB)")
+    return canvas.finish_graph(
+        ax, f"Frequency ({unit})", f"Reflection in {beam.reference_ohm:g} Ω (dB)"
+    )
 
 
 def _active_reflection(array: EmbeddedArray, beam: Beam) -> ComplexArray:

@@ -10,7 +10,7 @@ from matplotlib.transforms import offset_copy
 
 from isophoric.errors import InputError
 from isophoric.files.result import Result
-from isophoric.mathematics.metrics import FIGURE_NAMES
+from isophoric.mathematics.metrics import FIGURE_NAMES, SIDELOBE_FIGURES
 from isophoric.report import digest
 from isophoric.report.plots.lettering import verbatim
 from isophoric.report.wording import model_label, quantity_heading
@@ -21,7 +21,6 @@ BLUE, ORANGE, PURPLE, GREY = "#0072b2", "#e69f00", "#cc79a7", "#8a8a8a"
 REQUIRED: dict[str, Any] = {"color": "#c1272d", "linewidth": 1.2, "linestyle": "-."}
 BOUND: dict[str, Any] = {"color": "#009e73", "linewidth": 1.4, "linestyle": "--"}
 SLL_INF: dict[str, Any] = BOUND | {"linestyle": ":", "label": "SLL_INF"}
-SIDELOBE_FIGURES = ("sll_db", "peak_sll_db")
 
 
 def axis_for(ax: Axes | None, name: str) -> Axes:

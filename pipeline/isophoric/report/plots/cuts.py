@@ -8,9 +8,10 @@ from isophoric.errors import InputError
 from isophoric.files.result import Model, Result
 from isophoric.mathematics.arrays import BoolArray, FloatArray
 from isophoric.mathematics.direction import Direction
+from isophoric.mathematics.metrics import SIDELOBE_FIGURES, level_db
 from isophoric.report import digest
 from isophoric.report.plots import canvas
-from isophoric.report.plots.uv_map import levels_db, pattern_floor_db, region_of, sidelobe_uv
+from isophoric.report.plots.uv_map import pattern_floor_db, region_of, sidelobe_uv
 from isophoric.report.wording import amount, model_label, number, quantity_label
 
 CUTS = ("elevation", "cross", "sll_db", "peak_sll_db")
@@ -33,7 +34,7 @@ def plot_cuts(
     u, v, _ = np.outer(beam, np.cos(angle)) + np.outer(heading, np.sin(angle))
     angle_deg, floor, top = np.degrees(angle), pattern_floor_db(result) - 5, 0.0
     for shown in models:
-        level = levels_db(result, shown, u, v)
+        level = level_db(shown.pattern, result.steer, u, v)
         top = max(top, level.max())
         dashes = (4, 3) if shown.name == "nec2" and "openems" in result.models else ()
         ax.plot(angle_deg, level, dashes=dashes, **canvas.model_style(shown.name))
@@ -53,11 +54,10 @@ def cuts_of(result: Result) -> list[str]:
 
 def _heading(steer: Direction, models: list[Model], cut: Cut) -> tuple[FloatArray, str]:
     """The unit vector along which the cut leaves the beam, and the cut's title."""
-    theta, phi = np.radians([steer.theta_deg, steer.phi_deg])
     if cut == "elevation":
-        down = [np.cos(theta) * np.cos(phi), np.cos(theta) * np.sin(phi), -np.sin(theta)]
-        return np.array(down), f"Plane φ = {number(steer.phi_deg, 'g')}°"
+        return np.array(steer.theta_hat), f"Plane φ = {number(steer.phi_deg, 'g')}°"
     if cut == "cross":
+        phi = np.radians(steer.phi_deg)
         across = f"Plane φ = {number(steer.phi_deg + 90, 'g')}°"
         title = "Across the steering plane" if steer.theta_deg else across
         return np.array([-np.sin(phi), np.cos(phi), 0]), title
@@ -105,7 +105,7 @@ def _mark_directions(
 ) -> None:
     """The highest sidelobes and the required levels that lie on this cut."""
     marks = [((x.u, x.v), x.db, "s", "required level") for x in result.require.levels]
-    for quantity, marker in zip(canvas.SIDELOBE_FIGURES, "o^", strict=True):
+    for quantity, marker in zip(SIDELOBE_FIGURES, "o^", strict=True):
         if worst := _worst(models, quantity):
             level = getattr(worst.figures, quantity)
             label = f"{quantity_label(quantity)}: {amount(quantity, level)}"

@@ -9,14 +9,14 @@ from matplotlib.patches import Circle
 from matplotlib.patheffects import withStroke
 
 from isophoric.files.result import Model, Result
-from isophoric.mathematics.arrays import FloatArray, decibels
 from isophoric.mathematics.main_region import MainRegion
+from isophoric.mathematics.metrics import level_db
 from isophoric.report.plots.canvas import REQUIRED, axis_for, colour_bar, legend_below
 from isophoric.report.wording import amount, model_label, quantity_label
 
 _HALO = [withStroke(linewidth=2.3, foreground="black")]
 _MARK: dict[str, Any] = {"markerfacecolor": "none", "markeredgewidth": 1.5}
-_SIDELOBE_MARKS = {"sll_db": ("o", "white"), "peak_sll_db": ("^", "#ff9d3c")}
+SIDELOBE_MARKS = {"sll_db": ("o", "white"), "peak_sll_db": ("^", "#ff9d3c")}
 
 
 def plot_uv_map(
@@ -38,7 +38,7 @@ def plot_uv_map(
     beyond = np.maximum(np.hypot(u, v), 1)
     edge = 1 + 1 / (points - 1)
     image = ax.imshow(
-        levels_db(result, shown, u / beyond, v / beyond),
+        level_db(shown.pattern, result.steer, u / beyond, v / beyond),
         origin="lower",
         extent=(-edge, edge, -edge, edge),
         cmap="viridis",
@@ -58,10 +58,6 @@ def plot_uv_map(
     colour_bar(ax, image, "Relative power (dB)", "min")
     legend_below(ax)
     return ax
-
-
-def levels_db(result: Result, model: Model, u: FloatArray, v: FloatArray) -> FloatArray:
-    return decibels(model.pattern.power(u, v) / model.pattern.power(result.steer.u, result.steer.v))
 
 
 def pattern_floor_db(result: Result) -> float:
@@ -93,7 +89,7 @@ def _draw_region(ax: Axes, result: Result, rim: Circle) -> None:
 
 def _mark_directions(ax: Axes, result: Result, model: Model) -> None:
     ax.plot(result.steer.u, result.steer.v, "+", color="black", mew=0.7, ms=5, label="steering")
-    for quantity, (marker, colour) in _SIDELOBE_MARKS.items():
+    for quantity, (marker, colour) in SIDELOBE_MARKS.items():
         where, level = sidelobe_uv(model, quantity), getattr(model.figures, quantity)
         label = f"{quantity_label(quantity)}: {amount(quantity, level)}"
         ax.plot(

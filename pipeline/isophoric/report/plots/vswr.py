@@ -38,7 +38,7 @@ def plot_vswr(result: Result, model: str | None = None, *, ax: Axes | None = Non
             *layout.positions[worst], "*", color="white", mec="black", mew=0.6, ms=8, label=label
         )
     ax.set_title(f"Active VSWR, {model_label(shown.name)}: worst {number(vswr[worst])}")
-    label = f"VSWR in {beam.source_ohm or beam.dipole.port_ohm:g} Ω"
+    label = f"VSWR in {beam.reference_ohm:g} Ω"
     canvas.colour_bar(ax, drawn, label, "max" if (vswr[finite] > top).any() else "neither")
     canvas.legend_below(ax)
     return ax
