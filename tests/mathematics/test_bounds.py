@@ -65,3 +65,9 @@ def test_a_bound_that_the_ideal_pattern_breaks_certifies_nothing():
     ask = Requirements(sll_db=-18)
     (verdict,) = judge({"sll_db": -17}, {"sll_db": -17}, {"sll_db": -18.5}, ask)
     assert (verdict.certified, verdict.met) == (False, False)
+
+
+@pytest.mark.parametrize("count", [0, 1, 128, 256, 300])
+def test_a_size_that_no_difference_set_has_gets_no_bounds(count):
+    with pytest.raises(InputError, match="no 16x16 difference set"):
+        closed_form_bounds((16, 16), count, DIPOLE_LATTICE)

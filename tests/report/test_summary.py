@@ -108,3 +108,9 @@ def test_every_study_has_the_same_leading_columns(result, rows_of, tmp_path):
     assert tuple(rows_of([result])[0])[: len(COLUMNS)] == COLUMNS
     assert rows_of([]) == []
     assert (tmp_path / "summary.csv").read_text().strip() == ",".join(COLUMNS)
+
+
+def test_without_a_requirement_there_is_no_chance_of_meeting_it(result, rows_of):
+    assert rows_of([result])[0]["tolerance_chance"] != ""
+    unasked = replace(result, require=type(result.require)())
+    assert rows_of([unasked])[0]["tolerance_chance"] == ""

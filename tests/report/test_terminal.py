@@ -67,3 +67,8 @@ def test_the_tables_need_no_plotting_library():
         "sys.exit('matplotlib' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_an_undefined_figure_breaks_no_bound(analytic, with_sll):
+    table = verdict_table([with_sll(analytic, None, -18.5, False, analytic=float("nan"))], {})
+    assert line_of("sll_db", table) == ["sll_db", "-18.50", "undefined"]

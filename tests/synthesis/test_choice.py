@@ -154,3 +154,9 @@ def test_an_impossible_requirement_is_named_with_a_value_that_can_be_met():
 def test_a_senseless_problem_is_refused(problem, message):
     with pytest.raises(InputError, match=message):
         choose(problem)
+
+
+def test_the_notes_say_when_their_figures_are_not_those_of_the_final_layout():
+    problem = Problem(require=Requirements(sll_db=-10), generators=(first_generator((8, 8)),))
+    assert "about that layout" in choose(replace(problem, search=Search("wide"))).notes[0]
+    assert "about that layout" not in " ".join(choose(problem).notes)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from isophoric.errors import InputError
 from isophoric.mathematics.arrays import decibels
 from isophoric.mathematics.direction import BROADSIDE, Direction
 from isophoric.mathematics.element import ISOTROPIC, Pattern
@@ -45,6 +46,11 @@ def closed_form_bounds(
 ) -> Bounds:
     """The bounds of every P x Q difference set with `count` elements."""
     sites = shape[0] * shape[1]
+    if not 1 < count < sites - 1 or count * (count - 1) % (sites - 1):
+        raise InputError(
+            f"no {shape[0]}x{shape[1]} difference set has {count} elements, so no bound applies; "
+            "`isophoric sets` lists the sizes"
+        )
     gamma = count * (count - 1) / (sites - 1)
     _, samples = lattice.visible_samples(shape, steer)
     towards_beam = element.power(steer.u, steer.v)

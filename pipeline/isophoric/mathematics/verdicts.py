@@ -1,5 +1,6 @@
 """Set a pattern beside the requirements and the bounds, keeping *met* and *certified* apart."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -40,7 +41,9 @@ class Verdict:
 
     @property
     def bound_holds(self) -> bool | None:
-        return None if self.bound is None else _keeps(self.quantity, self.value, self.bound)
+        if self.bound is None or math.isnan(self.value):
+            return None
+        return _keeps(self.quantity, self.value, self.bound)
 
 
 def measure(

@@ -210,7 +210,7 @@ def _judged_cell(verdict: Verdict) -> Cell:
     if verdict.margin is not None:
         room = "" if math.isnan(verdict.margin) else f" by {gap(verdict.quantity, verdict.margin)}"
         notes.append(f"{'met' if verdict.met else 'missed'}{room}")
-    if broken := verdict.bound_holds is False and not math.isnan(verdict.value):
+    if broken := verdict.bound_holds is False:
         notes.append("breaks the bound")
     tone = "bad" if verdict.met is False else "doubt" if broken else "good" if verdict.met else ""
     return Cell(figure(verdict.value), "\n".join(notes), tone)

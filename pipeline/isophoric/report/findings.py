@@ -156,7 +156,7 @@ def _on_bound(result: Result, quantity: str) -> Finding | None:
     broken = [
         f"{gap(quantity, verdict.value - bound)} ({model_label(name)})"
         for name, verdict in verdicts.items()
-        if bound is not None and verdict.bound_holds is False and not math.isnan(verdict.value)
+        if bound is not None and verdict.bound_holds is False
     ]
     if bound is None or not broken:
         return None

@@ -64,7 +64,9 @@ def _row(result: Result, model: Model) -> Row:
         "steer_phi_deg": result.steer.phi_deg,
         **digest.port_figures(model),
         "power_balance": model.checks.get("power_balance"),
-        "tolerance_chance": model.tolerance.chance if model.tolerance else None,
+        "tolerance_chance": model.tolerance.chance
+        if model.tolerance and result.require.limits
+        else None,
         "solver_version": model.solver_version,
         "sweep": digest.sweep_of(result),
         **{f"sweep.{key}": label for key, label in digest.swept_values(result).items()},

@@ -231,6 +231,7 @@ def _explained(
             first if problem.generators else DifferenceSet(trial.found.layout.mask, first.family)
         )
     notes = [
+        *choice_notes.before_search_notes(problem),
         *notes,
         *choice_notes.lattice_notes(problem, trial.lattice),
         *choice_notes.requirement_notes(problem, trial),

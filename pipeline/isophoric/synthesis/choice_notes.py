@@ -56,6 +56,16 @@ def lattice_notes(problem: Problem, lattice: Lattice) -> list[str]:
     return notes
 
 
+def before_search_notes(problem: Problem) -> list[str]:
+    """A wide or coupled search goes on to another layout than the one that the choice measured."""
+    if (method := problem.search.method) not in ("wide", "coupled"):
+        return []
+    return [
+        f"The choice was made on the best shift of one set. The notes down to the {method} "
+        "search's own are about that layout; the verdicts are about the search's winner."
+    ]
+
+
 def requirement_notes(problem: Problem, trial: Trial) -> list[str]:
     """For each requirement, whether it is certified, only met, or missed."""
     layout, require = trial.found.layout, problem.require
