@@ -6,7 +6,7 @@ import skrf
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from isophoric import Direction, Errors, InputError
+from isophoric import Direction, Errors, InputError, run_design
 from isophoric.mathematics.beam import source_volts
 from isophoric.solvers.model import ArrayModel
 from isophoric.solvers.nec2 import Nec2
@@ -122,3 +122,18 @@ def test_the_monte_carlo_repeats_and_without_errors_is_the_design(result):
 def test_a_drive_that_makes_no_sense_is_refused(result, bad):
     with pytest.raises(InputError, match=r"weight|source_ohm"):
         result.drive(**bad)
+
+
+@pytest.mark.parametrize("given", [{"trials": 0}, {"trials": 2.5}, {"seed": -1}])
+def test_trials_and_seed_must_be_whole_numbers(given):
+    with pytest.raises(InputError, match="whole number"):
+        Errors(**given)
+
+
+def test_a_scan_with_no_sidelobe_in_view_misses_the_requirement_and_breaks_no_bound(tmp_path):
+    lattice = {"d1": [0.2, 0], "d2": [0, 0.2]}
+    design = {"set": {"P": 4, "Q": 4}, "lattice": lattice, "require": {"sll_db": -10}}
+    scan = run_design(design, output=tmp_path).scan(theta_deg=[0])
+    assert np.isnan(scan.values["sll_db"]).all()
+    assert scan.requirement_fails_deg["sll_db"] == 0
+    assert np.isnan(scan.bound_fails_deg["sll_db"])

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isophoric.errors import InputError
-from isophoric.mathematics.arrays import ComplexArray, FloatArray, IntArray
+from isophoric.mathematics.arrays import ComplexArray, FloatArray, IntArray, refuse_unless_whole
 from isophoric.mathematics.direction import BROADSIDE, Direction
 from isophoric.mathematics.element import ISOTROPIC, Pattern
 from isophoric.mathematics.lattice import Lattice
@@ -170,6 +170,5 @@ def _directions(u: ArrayLike, v: ArrayLike) -> tuple[FloatArray, FloatArray]:
 def _refuse_bad_draws(quantile: float | None, trials: int, seed: int) -> None:
     if quantile is not None and not 0 <= quantile <= 1:
         raise InputError(f"quantile must be between 0 and 1, and not {quantile!r}")
-    for name, value, least in (("trials", trials, 1), ("seed", seed, 0)):
-        if not (isinstance(value, int | np.integer) and value >= least):
-            raise InputError(f"{name} must be a whole number, at least {least}, and not {value!r}")
+    refuse_unless_whole("trials", trials, 1)
+    refuse_unless_whole("seed", seed, 0)

@@ -58,16 +58,21 @@ def scan(
             promised.append(bounds_by_quantity(*case, require))
     values, bounds = by_column(measured), by_column(promised)
 
-    def first_failure(name: str, limits: FloatArray | float) -> float:
-        pairs = zip(values[name], np.broadcast_to(limits, theta.shape), strict=True)
-        failed = theta[[not satisfies(name, value, limit) for value, limit in pairs]]
-        return float(min(failed, key=abs, default=np.nan))
+    def nearest(failed: list[bool]) -> float:
+        return float(min(theta[failed], key=abs, default=np.nan))
+
+    def first_miss(name: str, limit: float) -> float:
+        return nearest([not satisfies(name, value, limit) for value in values[name]])
+
+    def first_break(name: str) -> float:
+        pairs = zip(values[name], bounds[name], strict=True)
+        return nearest([not (np.isnan(value) or satisfies(name, value, x)) for value, x in pairs])
 
     return Scan(
         theta_deg=theta,
         phi_deg=float(phi_deg),
         values=values,
         bounds=bounds,
-        requirement_fails_deg={name: first_failure(name, x) for name, x in require.limits.items()},
-        bound_fails_deg={name: first_failure(name, x) for name, x in bounds.items()},
+        requirement_fails_deg={name: first_miss(name, x) for name, x in require.limits.items()},
+        bound_fails_deg={name: first_break(name) for name in bounds},
     )

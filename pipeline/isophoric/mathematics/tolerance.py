@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from isophoric.errors import InputError
-from isophoric.mathematics.arrays import ComplexArray, FloatArray, by_column
+from isophoric.mathematics.arrays import ComplexArray, FloatArray, by_column, refuse_unless_whole
 from isophoric.mathematics.direction import Direction
 from isophoric.mathematics.element import Pattern
 from isophoric.mathematics.layout import Layout
@@ -28,8 +28,10 @@ class Errors:
     def __post_init__(self) -> None:
         if not (0 <= self.amplitude_db < np.inf and 0 <= self.phase_deg < np.inf):
             raise InputError("amplitude_db and phase_deg are standard deviations: give 0 or more")
-        if not 0 <= self.dead_fraction < 1 or self.trials < 1:
-            raise InputError("dead_fraction must be at least 0 and under 1, and trials 1 or more")
+        if not 0 <= self.dead_fraction < 1:
+            raise InputError("dead_fraction must be at least 0 and under 1")
+        refuse_unless_whole("trials", self.trials, 1)
+        refuse_unless_whole("seed", self.seed, 0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -50,6 +50,7 @@ def write_summary(path: Path, results: Sequence[Result], failures: Mapping[str, 
 
 def _row(result: Result, model: Model) -> Row:
     layout, is_baseline = model.pattern.layout, model.name not in result.models
+    trials = model.tolerance if result.require.limits else None
     row: Row = {
         "design": result.name,
         "model": model.name,
@@ -64,9 +65,7 @@ def _row(result: Result, model: Model) -> Row:
         "steer_phi_deg": result.steer.phi_deg,
         **digest.port_figures(model),
         "power_balance": model.checks.get("power_balance"),
-        "tolerance_chance": model.tolerance.chance
-        if model.tolerance and result.require.limits
-        else None,
+        "tolerance_chance": trials.chance if trials else None,
         "solver_version": model.solver_version,
         "sweep": digest.sweep_of(result),
         **{f"sweep.{key}": label for key, label in digest.swept_values(result).items()},

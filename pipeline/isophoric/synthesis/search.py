@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from isophoric.errors import InputError
-from isophoric.mathematics.arrays import BoolArray
+from isophoric.mathematics.arrays import BoolArray, refuse_unless_whole
 from isophoric.mathematics.automorphisms import distinct_images
 from isophoric.mathematics.batch import Aperture
 from isophoric.mathematics.coupling import CoupledAperture
@@ -78,11 +78,8 @@ def _refuse_bad_search(options: Search, generators: tuple[DifferenceSet, ...]) -
             f"unknown search objective {options.objective!r}; use {' or '.join(SIDELOBE_FIGURES)}"
         )
     for name, least in (("seed", 0), ("budget", 1), ("finalists", 1)):
-        value = getattr(options, name)
-        if value is not None and not (isinstance(value, int | np.integer) and value >= least):
-            raise InputError(
-                f"the search's {name} must be a whole number, at least {least}, and not {value!r}"
-            )
+        if (value := getattr(options, name)) is not None:
+            refuse_unless_whole(f"the search's {name}", value, least)
     if len({(generator.shape, generator.count) for generator in generators}) != 1:
         raise InputError("a search needs one or more difference sets, all of one shape and size")
 
