@@ -131,6 +131,9 @@ def _is_damaged_data(row: _Row, neighbour: _Row) -> bool:
         return len(tail) > 1 and all(_number(cell) in (0, 1) for cell in tail)
     if len(row.cells) == 1 and len(row.cells[0]) == len(neighbour.cells[0]):
         return bool({"0", "1"} & set(row.cells[0]))
+    # Labels do not repeat, so a row such as O,O,O or x,.,x holds sites.
+    if all(len(cell) == 1 for cell in row.cells) and len(set(row.cells)) < len(row.cells):
+        return True
     return any(_number(cell) in (0, 1) for cell in row.cells)
 
 
@@ -154,8 +157,11 @@ def _numbers_the_columns(row: _Row, below: _Row) -> bool:
     labels = list(dropwhile(lambda cell: _number(cell) is None, row.cells))
     if len(labels) < 2 or not _counts_up(labels):
         return False
-    # A bare 0, 1 is a row of sites.
-    return _number(labels[-1]) != 1 or len(labels) < sum(map(bool, below.cells))
+    if _number(labels[-1]) != 1:
+        return True
+    # A bare 0, 1 is a row of sites, and so is one after a corner that holds a site: m = [1 0 1.
+    corner = "".join(row.cells[: -len(labels)])
+    return len(labels) < sum(map(bool, below.cells)) and not {"0", "1"} & set(corner)
 
 
 def _margin(path: Path, header: _Row | None, body: list[_Row]) -> int:
