@@ -65,7 +65,7 @@ class Grid:
 
     def phase(self, position: ArrayLike) -> ComplexArray:
         """[theta, phi]: exp(jk r̂·position) of a point (x, y) given in wavelengths."""
-        turns = np.tensordot(position, self.unit_vectors[0, :2], axes=1)
+        turns = np.tensordot(np.asarray(position, float), self.unit_vectors[0, :2], axes=1)
         # Single precision is ten times faster, and exact enough once whole turns are gone.
         angle = (2 * np.pi * (turns - np.rint(turns))).astype(np.float32)
         return np.cos(angle) + 1j * np.sin(angle)
