@@ -25,6 +25,7 @@ __all__ = [  # noqa: F405
     "difference_set",
     "element_pattern",
     "estimate_pattern",
+    "figures_by_skew",
     "interpolate_pattern",
     "open_result",
     "predict_samples",

@@ -1,6 +1,6 @@
 """The public names, gathered from the rooms that own them. Import them from `isophoric`."""
 
-from isophoric.edge.notebook import difference_set, element_pattern, run_design
+from isophoric.edge.notebook import difference_set, element_pattern, figures_by_skew, run_design
 from isophoric.edge.shipped import SNAKEFILE
 from isophoric.errors import InputError, IsophoricError, SolverError
 from isophoric.files.result_reader import open_result

@@ -113,3 +113,14 @@ def test_doctor_gives_the_cure_for_a_missing_openems(monkeypatch, capsys):
     monkeypatch.setenv(VARIABLE, sys.executable + "-without-openems")
     assert main(["doctor"]) == 1
     assert "apt-get install python3-openems" in capsys.readouterr().out
+
+
+def test_metres_are_never_exported_at_a_frequency_that_nobody_chose(tmp_path, capsys):
+    unstated = {"frequency": None, "scan": None, "tolerance": None, "fullwave": {"solvers": "nec2"}}
+    small_result(tmp_path, lattice={"d1": (0.5, np.int64(0)), "d2": np.array([0, 0.5])}, **unstated)
+    words = ["export", str(tmp_path / "small"), "--out", str(tmp_path), "--only", "positions"]
+    assert main(words) == 1
+    assert "--frequency" in capsys.readouterr().err
+    assert main([*words, "--frequency", "2.99792458 GHz"]) == 0
+    table = np.loadtxt(tmp_path / "positions.csv", delimiter=",", skiprows=1)
+    np.testing.assert_allclose(table[:, 3:5], table[:, 1:3] * 0.05)

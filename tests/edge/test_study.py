@@ -44,6 +44,8 @@ def test_every_shipped_study_loads(path):
         ("set: {P: 9, Q: 9}", "no 9x9 difference set; the nearest"),
         ("require: {sll_db: -9}, lattice: {d1: [1, 0], d2: [0, 0.4]}, fullwave: {}", "would touch"),
         ("set: {P: 8}", "Q is missing"),
+        (f"{GIVEN}, fullwave: ", "fullwave: it has no value"),
+        (f"{GIVEN}, element: cosine-x, scan: {{theta_deg: [0, 89.5]}}", "scan: .*element's null"),
         ("set: []", "the list is empty"),
         ("layout: missing.csv", "missing.csv"),
         ("set: {P: 8, Q: 8}, lattice: {d1: [0.5, 0], d2: [1, 0]}", "lattice: .*degenerate"),
@@ -141,3 +143,26 @@ def test_only_what_changes_the_fields_changes_a_simulation(load):
     assert key("") == key("require: {sll_db: -9}") == key("", "ports: each, source_ohm: 0")
     assert key("") != key("", "ports: each, cells_per_wavelength: 30")
     assert key("", "ports: together") != key("steer: {theta_deg: 5}", "ports: together")
+
+
+def test_one_size_is_picked_from_a_file_of_sets(load, tmp_path):
+    (tmp_path / "sets.yaml").write_text(
+        "- {P: 1, Q: 7, elements: [[0, 1], [0, 2], [0, 4]]}\n"
+        "- {P: 1, Q: 13, elements: [[0, 0], [0, 1], [0, 3], [0, 9]]}\n"
+    )
+    with pytest.raises(InputError, match="Name one size"):
+        load("set: sets.yaml")
+    assert load("set: {file: sets.yaml, Q: 7}").designs[0].spec["set"] == {"masks": [["0110100"]]}
+
+
+@pytest.mark.parametrize("name", ["report.html", "paper/fig-02.png", "a/openems-model.xml"])
+def test_no_file_of_the_users_is_replaced(tmp_path, name):
+    (path := tmp_path / "study.yaml").write_text(
+        f"paper_figures: true\ndesigns: {{a: {{{GIVEN}, fullwave: {{}}}}}}"
+    )
+    for folder in ("_logs", "_work/designs/a", "paper", "a"):
+        (tmp_path / folder).mkdir(parents=True)
+    (tmp_path / name).write_text("mine")
+    study = load_study(path, str(tmp_path))
+    with pytest.raises(InputError, match="not written by isophoric"):
+        Flow(study).folders.refuse_foreign_files(study)

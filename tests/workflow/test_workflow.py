@@ -61,6 +61,7 @@ def test_a_study_runs_to_verdicts_once_and_a_new_steering_simulates_nothing(tmp_
     changed = BOTH_WAYS.split("  together:")[0].replace("30}", "10}\n    require: {sll_db: -5}")
     assert "Simulate the array" not in run(folder, changed.replace("each}", "each, source_ohm: 0}"))
     assert stored_runs(output) == before and len(summary(output)) == 3
+    assert "together" not in subprocess.check_output([*COMMAND[:3], "show", output], text=True)
     now = open_result(sorted(output.glob("*/result.h5"))[0])
     expected = now.array("nec2").drive(Direction(10), source_ohm=0).figures.sll_db
     assert now.model("nec2").figures.sll_db == pytest.approx(expected, abs=0.001)

@@ -1,3 +1,6 @@
+from isophoric.edge.study.design import PACKAGE_VERSION
+
+
 rule plots:
     localrule: SMALL_IS_LOCAL
     input:
@@ -24,6 +27,7 @@ rule paper:
         folders.log("paper", "figures"),
     params:
         job=job,
+        version=PACKAGE_VERSION,
     resources:
         mem_mb=growing(2000),
         runtime=growing(15),

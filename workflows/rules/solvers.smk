@@ -9,6 +9,12 @@ def minutes(wildcards):
     return 5 + 2 * flow.simulation(wildcards.key).seconds(wildcards.batch) / 60
 
 
+def cores(wildcards, attempt):
+    """Ports stay on one thread each, where they cost least; one long run gets more on a retry."""
+    first = flow.simulation(wildcards.key).cost.threads
+    return first * attempt if wildcards.batch == "together" else first
+
+
 rule openems:
     input:
         request=ancient(folders.request("simulations", "{key}")),
@@ -18,7 +24,7 @@ rule openems:
         folders.log("openems", "{key}-{batch}"),
     params:
         job=job,
-    threads: lambda wildcards: flow.simulation(wildcards.key).cost.threads
+    threads: cores
     resources:
         mem_mb=growing(memory_mb),
         runtime=growing(minutes),

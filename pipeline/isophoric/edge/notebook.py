@@ -1,9 +1,12 @@
 """The workflow's work without Snakemake, for scripts and notebooks."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
 
 from isophoric.edge.study.design import key_of
 from isophoric.edge.study.elements import dipole_of, pattern_of, resolve_element
@@ -14,10 +17,15 @@ from isophoric.edge.workflow.flow import Flow
 from isophoric.errors import InputError
 from isophoric.files.result import Result
 from isophoric.files.result_reader import open_result
-from isophoric.mathematics.arrays import BoolArray
+from isophoric.mathematics.arrays import BoolArray, FloatArray
 from isophoric.mathematics.catalogue import first_generator
-from isophoric.mathematics.element import Pattern
+from isophoric.mathematics.difference_set import DifferenceSet
+from isophoric.mathematics.direction import BROADSIDE, Direction
+from isophoric.mathematics.element import ISOTROPIC, Pattern
+from isophoric.mathematics.lattice import Lattice
+from isophoric.mathematics.layout import as_mask
 from isophoric.solvers.openems.solver import element_alone
+from isophoric.synthesis import skew
 
 
 def difference_set(shape: tuple[int, int], count: int | None = None) -> BoolArray:
@@ -31,6 +39,17 @@ def element_pattern(element: str | PathLike[str], frequency_hz: float | None = N
     return pattern_of(spec) or element_alone(dipole_of(spec))
 
 
+def figures_by_skew(
+    mask: ArrayLike,
+    lattice: Lattice,
+    d2x: Sequence[float],
+    element: Pattern = ISOTROPIC,
+    steer: Direction = BROADSIDE,
+) -> dict[str, FloatArray]:
+    """A difference set's bounds and best shift's figures, for each x part `d2x` of d2."""
+    return skew.figures_by_skew(DifferenceSet(as_mask(mask)), lattice, d2x, element, steer)
+
+
 def run_design(
     design: Mapping[str, Any], name: str = "design", output: str | PathLike[str] = "results"
 ) -> Result:
@@ -38,12 +57,14 @@ def run_design(
 
     Finished work in `output` is reused, and shared with the workflow.
     """
-    study = study_of({"designs": {name: dict(design)}}, Place("run_design"), Path(), fspath(output))
+    study = study_of(
+        {"designs": {name: _plain(design)}}, Place("run_design"), Path(), fspath(output)
+    )
     if len(study.designs) > 1:
         raise InputError("run_design takes one design; run a sweep with `isophoric run`")
     flow, (one,) = Flow(study), study.designs
     folders, layout_key = flow.folders, flow.layout_keys[one.folder]
-    folders.refuse_foreign_files(study.designs)
+    folders.refuse_foreign_files(study)
     if not folders.is_current(one):
         flow.write_design(one.folder)
         if one.element_request and not folders.element(key := key_of(one.element_request)).exists():
@@ -58,3 +79,16 @@ def run_design(
                 stages.simulate(folders, simulation.key, batch)
         stages.result(folders, one.folder, one.fingerprint)
     return open_result(folders.result(one.folder))
+
+
+def _plain(value: Any) -> Any:
+    """Python's and NumPy's values as a study file would give them. None leaves a key out."""
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items() if item is not None}
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and not np.isfinite(value):
+        raise InputError(f"run_design: {value} is not a finite number")
+    return fspath(value) if isinstance(value, PathLike) else value

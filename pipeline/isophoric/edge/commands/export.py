@@ -24,7 +24,7 @@ _NEEDS = {
     "positions": "a frequency: give --frequency, or state one in the design",
     "touchstone": "the S-matrix: run the design with `fullwave: {ports: each}`",
     "ffd": "the embedded patterns: run the design with `fullwave: {ports: each}`",
-    "nec": "a wire element: run the design with `fullwave`",
+    "nec": "a design with `fullwave`, and a frequency: its own, or --frequency",
 }
 
 
@@ -37,9 +37,11 @@ def export(
     force: bool,
 ) -> None:
     stored = open_result(result)
-    if frequency and stored.frequency_hz:
+    if frequency and stored.design["frequency_stated"]:
         raise InputError(f"{result} states its own frequency; leave out --frequency")
-    hertz = parse_frequency_hz(frequency) if frequency else stored.frequency_hz
+    # Metres at a frequency that nobody chose must not reach a workshop.
+    stated = stored.frequency_hz if stored.design["frequency_stated"] else None
+    hertz = parse_frequency_hz(frequency) if frequency else stated
     possible = _writers(stored, stored.model(model), hertz)
     for kind in only or ([] if possible else EXPORTS):
         if kind not in possible:
@@ -52,18 +54,21 @@ def export(
     for path, write in files.items():
         write(path)
         print(path)
+    for kind in () if only else EXPORTS:
+        if kind not in possible:
+            print(f"Left out {kind}, which needs {_NEEDS[kind]}")
 
 
 def _writers(result: Result, model: Model, hertz: float | None) -> dict[str, _Writers]:
-    if not hertz:
-        return {}
     layout, steer = result.layout, result.steer
     beam = model.pattern if isinstance(model.pattern, Beam) else None
     height = (beam.dipole.height if beam else None) or 0.0
-    writers: dict[str, _Writers] = {
-        "positions": {"positions.csv": lambda to: write_positions(to, layout, steer, hertz, height)}
-    }
-    if beam:
+    writers: dict[str, _Writers] = {}
+    if hertz:
+        writers["positions"] = {
+            "positions.csv": lambda to: write_positions(to, layout, steer, hertz, height)
+        }
+    if hertz and beam:
         writers["nec"] = {"array.nec": lambda to: write_nec_deck(to, beam, hertz)}
     if model.embedded:
         count = result.layout.count

@@ -2,10 +2,19 @@
 
 from pathlib import Path
 
+from isophoric.edge.workflow.folders import Folders
+from isophoric.errors import InputError
 from isophoric.files.result_reader import open_result
 from isophoric.report.terminal import verdict_table
 
 
 def show(results: list[Path]) -> None:
-    files = [file for path in results for file in sorted(path.glob("*/result.h5")) or [path]]
-    print(verdict_table([open_result(file) for file in files], {}))
+    print(verdict_table([open_result(file) for path in results for file in _files(path)], {}))
+
+
+def _files(path: Path) -> list[Path]:
+    """A study's folder may still hold designs that were since renamed or removed."""
+    current = Folders(path).current_results()
+    if current == []:
+        raise InputError(f"{path}: no design of its study has finished; run the study")
+    return current or sorted(path.glob("*/result.h5")) or [path]

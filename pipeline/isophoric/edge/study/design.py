@@ -58,7 +58,8 @@ class Design:
     @cached_property
     def fingerprint(self) -> str:
         element = {**self.spec["element"], "path": None}
-        return key_of([self.name, {**self.spec, "element": element}, PACKAGE_VERSION])
+        versions = [PACKAGE_VERSION, SIMULATION_REVISION]
+        return key_of([self.name, {**self.spec, "element": element}, versions])
 
     @property
     def steer(self) -> Direction:

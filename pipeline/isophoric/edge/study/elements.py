@@ -35,9 +35,7 @@ def resolve_element(text: str, folder: Path, frequency_hz: float | None) -> Spec
     if path.suffix.lower() in (".yaml", ".yml"):
         return {"name": path.stem, **_read_element(path)}
     read_element_pattern(path, frequency_hz)
-    with path.open("rb") as file:
-        digest = hashlib.file_digest(file, "sha256").hexdigest()
-    spec = {"model": "file", "sha256": digest, "frequency_hz": frequency_hz}
+    spec = {"model": "file", "sha256": _digest(path), "frequency_hz": frequency_hz}
     return {"name": path.name, "path": str(path.absolute()), **spec}
 
 
@@ -53,10 +51,18 @@ def dipole_of(spec: Spec) -> Dipole:
 def pattern_of(spec: Spec) -> ModelElement | TabulatedElement | None:
     """The element's pattern, or None for a dipole, which must be simulated first."""
     if spec["model"] == "file":
-        return read_element_pattern(Path(spec["path"]), spec["frequency_hz"])
+        pattern = read_element_pattern(Path(spec["path"]), spec["frequency_hz"])
+        if _digest(Path(spec["path"])) != spec["sha256"]:
+            raise InputError(f"{spec['path']} changed while the study ran; run it again")
+        return pattern
     if spec["model"] == "dipole":
         return None
     return ModelElement(spec["model"], spec.get("exponent", 1.0))
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _read_element(path: Path) -> Spec:

@@ -5,6 +5,7 @@ import math
 from isophoric.edge.study.design import model_of
 from isophoric.edge.study.elements import Spec
 from isophoric.errors import InputError
+from isophoric.mathematics.arrays import BoolArray
 from isophoric.mathematics.layout import Layout
 from isophoric.solvers.openems.mesh import build_mesh, domain_for
 
@@ -18,8 +19,11 @@ FIELD_GIGABYTES = 50
 BAND_RATIOS = (0.5, 1.5)
 
 
+def check_sites(mask: BoolArray) -> None:
+    _at_most(mask.size, SITES, "sites", "use a smaller layout")
+
+
 def check_layout(layout: Layout) -> None:
-    _at_most(layout.mask.size, SITES, "sites", "use a smaller layout")
     cure = "give the lattice in wavelengths, or use fewer sites"
     _at_most(round(layout.diameter), APERTURE_WAVELENGTHS, "wavelengths across", cure)
 

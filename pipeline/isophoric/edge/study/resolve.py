@@ -17,9 +17,10 @@ from isophoric.files.layout_file import read_mask
 from isophoric.files.quantities import format_frequency, parse_frequency_hz
 from isophoric.files.set_file import read_sets
 from isophoric.mathematics.catalogue import first_generator
+from isophoric.mathematics.difference_set import DifferenceSet
 from isophoric.mathematics.dipole import refuse_contact
 from isophoric.mathematics.direction import Direction
-from isophoric.mathematics.element import refuse_null
+from isophoric.mathematics.element import Pattern, refuse_null
 from isophoric.mathematics.lattice import Lattice
 from isophoric.mathematics.layout import Layout
 from isophoric.mathematics.requirements import Level
@@ -38,7 +39,7 @@ class Resolver:
         self._element = cache(lambda text, hertz: resolve_element(text, folder, hertz))
         self._pattern = cache(lambda text, hertz: pattern_of(self._element(text, hertz)))
         self._layout = cache(lambda text: _layout_rows(input_path(text, folder)))
-        self._own_sets = cache(lambda text: _own_sets(input_path(text, folder)))
+        self._own_sets = cache(lambda text: read_sets(input_path(text, folder)))
         self._check_simulation = cache(lambda text: limits.check_simulation(json.loads(text)))
 
     def design(self, name: str, given: Spec, place: Place) -> Design:
@@ -50,14 +51,13 @@ class Resolver:
         with (place / "frequency").blamed():
             hertz = parse_frequency_hz(given["frequency"]) if "frequency" in given else None
         spec["frequency_hz"] = hertz or (_DEFAULT_HZ if "fullwave" in given else None)
+        spec["frequency_stated"] = hertz is not None
         element = given.get("element", "isotropic")
         with (place / "element").blamed():
             spec["element"], pattern = self._element(element, hertz), self._pattern(element, hertz)
         spec["steer"] = {"theta_deg": 0.0, "phi_deg": 0.0, **given.get("steer", {})}
         with (place / "steer").blamed():
-            steer = Direction(**spec["steer"])
-            if pattern:
-                refuse_null(pattern, steer)
+            Direction(**spec["steer"])
         spec["require"] = _checked_require(given.get("require", {}), place / "require" / "levels")
         spec |= self._sites(given, place)
         spec["baselines"] = sorted(set(given.get("baselines", [])))
@@ -70,6 +70,8 @@ class Resolver:
         elif spec["search"]["method"] == "coupled":
             raise (place / "search").error("a coupled search needs `fullwave`, for its element")
         design = Design(name, spec)
+        for radiator in filter(None, (pattern, design.dipole)):
+            _refuse_nulls(radiator, design, place)
         self._check_size(design, place)
         return design
 
@@ -86,12 +88,19 @@ class Resolver:
                 spec |= {"layout": self._layout(given["layout"]), "lattice": _HALF_WAVE_SQUARE}
         if named := given.get("set"):
             with (place / "set").blamed():
-                spec["set"] = self._own_sets(named) if isinstance(named, str) else _size(named)
+                spec["set"] = self._set({"file": named} if isinstance(named, str) else named)
         if "lattice" in given:
             with (place / "lattice").blamed():
                 Lattice(**given["lattice"])
             spec["lattice"] = given["lattice"]
         return spec
+
+    def _set(self, named: Spec) -> Spec:
+        if "file" in named:
+            return _of_one_size(self._own_sets(named["file"]), named)
+        for side in sorted({"P", "Q"} - named.keys()):
+            raise InputError(f"{side} is missing; give P and Q, or a file with your own set")
+        return {**named, "H": first_generator((named["P"], named["Q"]), named.get("H")).count}
 
     def _fullwave(self, given: Spec, spec: Spec, place: Place) -> Spec:
         with (place / "element").blamed():
@@ -124,9 +133,6 @@ class Resolver:
 
     def _check_size(self, design: Design, place: Place) -> None:
         """What can be known before synthesis; the rest is checked after it."""
-        if design.dipole:
-            with (place / "steer").blamed():
-                refuse_null(design.dipole, design.steer)
         if design.dipole and "lattice" in design.spec and not design.unsearched_layout:
             # Whichever set is chosen, some of its elements will be neighbours.
             with (place / "lattice").blamed():
@@ -141,23 +147,36 @@ class Resolver:
                     self._check_simulation(json.dumps(request))
 
 
+def _refuse_nulls(radiator: Pattern, design: Design, place: Place) -> None:
+    with (place / "steer").blamed():
+        refuse_null(radiator, design.steer)
+    if scan := design.spec.get("scan"):
+        steerings = [Direction(theta, scan["phi_deg"]) for theta in scan["theta_deg"]]
+        with (place / "scan").blamed():
+            refuse_null(radiator, min(steerings, key=lambda s: float(radiator.power(s.u, s.v))))
+
+
 def _layout_rows(path: Path) -> list[str]:
     mask = read_mask(path)
-    limits.check_layout(Layout(mask, Lattice((0.01, 0), (0, 0.01))))
+    limits.check_sites(mask)
     return rows_of(mask)
 
 
-def _own_sets(path: Path) -> Spec:
-    sets = read_sets(path)
-    sizes = dict.fromkeys(f"{s.shape[0]}x{s.shape[1]} with H = {s.count}" for s in sets)
-    if len(sizes) > 1:
-        raise InputError(f"{path} holds sets of several sizes ({', '.join(sizes)}); keep one size")
-    limits.check_layout(Layout(sets[0].mask, Lattice((0.01, 0), (0, 0.01))))
+def _of_one_size(held: tuple[DifferenceSet, ...], named: Spec) -> Spec:
+    """Those of a file's sets that have the P, Q and H that are named."""
+
+    def size(one: DifferenceSet) -> Spec:
+        return {"P": one.shape[0], "Q": one.shape[1], "H": one.count}
+
+    sets = [one for one in held if all(named.get(key, n) == n for key, n in size(one).items())]
+    if len({(one.shape, one.count) for one in sets}) != 1:
+        sizes = dict.fromkeys("P: {P}, Q: {Q}, H: {H}".format(**size(one)) for one in held)
+        raise InputError(
+            f"{named['file']} holds sets of {'; '.join(sizes)}. Name one size, as in "
+            f"{{file: {named['file']}, {next(iter(sizes))}}}"
+        )
+    limits.check_sites(sets[0].mask)
     return {"masks": [rows_of(one.mask) for one in sets]}
-
-
-def _size(named: Spec) -> Spec:
-    return {**named, "H": first_generator((named["P"], named["Q"]), named.get("H")).count}
 
 
 def _checked_require(require: Spec, place: Place) -> Spec:

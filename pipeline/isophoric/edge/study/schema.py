@@ -73,7 +73,7 @@ def schema_of(kind: str) -> dict[str, Any]:
 
 
 def checked(value: Any, schema: dict[str, Any], place: Place) -> Any:
-    """`value` with keys and choices in the schema's case, and without the keys left empty."""
+    """`value` with keys and choices in the schema's case."""
     if schema.get("sweep") and isinstance(value, list):
         if not value:
             raise place.error(f"the list is empty; give {schema['description']}")
@@ -137,8 +137,11 @@ def _checked_keys(value: dict[str, Any], schema: dict[str, Any], place: Place) -
             raise (place / typed).error(f"unknown key; {suggestion(typed, list(known.values()))}")
         if key in result:
             raise (place / typed).error(f"{key} is given twice; keep one")
-        if item is not None:
-            result[key] = checked(item, schema["properties"][key], place / typed)
+        if item is None:
+            has_keys = "properties" in schema["properties"][key]
+            defaults = ", write {} for its defaults," if has_keys else ","
+            raise (place / typed).error(f"it has no value; give it one{defaults} or remove it")
+        result[key] = checked(item, schema["properties"][key], place / typed)
     return result
 
 

@@ -90,8 +90,8 @@ properties:
           description: "a size from `isophoric sets`, such as {P: 16, Q: 16, H: 136}, or a file with your own set"
           type: [object, string]
           sweep: true
-          required: [P, Q]
           properties:
+            file: {description: a file with your own sets, type: string}
             P: {description: the sites along d1, type: integer, minimum: 1, maximum: 100000}
             Q: {description: the sites along d2, type: integer, minimum: 1, maximum: 100000}
             H: {description: the number of elements, type: integer, minimum: 1}

@@ -44,7 +44,9 @@ def _label(key: str, value: Any) -> str:
     if isinstance(value, str):
         return PureWindowsPath(value).stem
     if key == "set":
-        return f"{value['P']}x{value['Q']}" + (f"-{value['H']}" if "H" in value else "")
+        shape = "x".join(str(value[side]) for side in "PQ" if side in value)
+        parts = [PureWindowsPath(value.get("file", "")).stem, shape, value.get("H")]
+        return "-".join(map(str, filter(None, parts)))
     if key == "steer":
         return f"theta{value.get('theta_deg', 0):g}-phi{value.get('phi_deg', 0):g}"
     return "-".join(f"x{x:g}y{y:g}" for x, y in (value["d1"], value["d2"]))

@@ -95,8 +95,10 @@ class Flow:
         design, path = self.designs[folder], self.design_file(folder)
         if not self.folders.is_current(design):
             self.folders.remove_plots(folder)
-            for stale in (self.folders.result, self.folders.model, self.folders.plotted):
+            for stale in (self.folders.result, self.folders.plotted):
                 stale(folder).unlink(missing_ok=True)
+            if self.folders.has_own_model(folder):
+                self.folders.model(folder).unlink()
         _replace_all(path, {"name": design.name, "spec": design.spec})
 
     def write_study(self) -> None:

@@ -1,14 +1,18 @@
 """Where everything lies in a study's output folder."""
 
-from collections.abc import Iterable
+import json
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
 from pathlib import Path
 
 from isophoric.edge.study.design import Design
+from isophoric.edge.study.load import Study
 from isophoric.errors import InputError
 from isophoric.files.atomic import PARTIAL_PREFIX
 from isophoric.files.result_reader import stored_fingerprint
+
+MODEL_MARK = b"<!-- Written by isophoric -->\n"
 
 
 @dataclass(frozen=True)
@@ -90,19 +94,38 @@ class Folders:
         for path in chain(self.root.glob(pattern), *(tree.rglob(pattern) for tree in trees)):
             path.unlink(missing_ok=True)
 
-    def refuse_foreign_files(self, designs: tuple[Design, ...]) -> None:
+    def has_own_model(self, folder: str) -> bool:
+        path = self.model(folder)
+        return path.is_file() and path.read_bytes().endswith(MODEL_MARK)
+
+    def current_results(self) -> list[Path] | None:
+        """The finished results of the study that last ran here; None if none did."""
+        for listing in self.study("").parent.glob("[!.]*.json"):
+            designs = json.loads(listing.read_text(encoding="utf-8"))["designs"]
+            results = {self.result(folder): fingerprint for folder, fingerprint in designs.items()}
+            return [path for path, wanted in results.items() if stored_fingerprint(path) == wanted]
+        return None
+
+    def refuse_foreign_files(self, study: Study) -> None:
         """Snakemake deletes an output before it makes it anew, whoever wrote that file."""
-        is_ours = self.work.is_dir() or (self.root / "_logs").is_dir()
-        foreign = [] if is_ours else [self.summary, self.report, self.paper]
-        for folder in (design.folder for design in designs):
-            if (self.root / folder).is_file():
-                foreign.append(self.root / folder)
-            elif not (
-                self.plot_list(folder).parent.is_dir() or stored_fingerprint(self.result(folder))
-            ):
-                foreign += [self.result(folder), self.model(folder), *self.plots(folder).glob("*")]
-        for path in filter(Path.exists, foreign):
+        for path in filter(Path.exists, self._unclaimed(study)):
             raise InputError(
                 f"{path} was not written by isophoric, and this run would replace it; "
                 "move it, or give the study another `output`"
             )
+
+    def _unclaimed(self, study: Study) -> Iterator[Path]:
+        """What the study would write, where nothing shows that an earlier run did."""
+        if not (self.study("").parent.is_dir() or self.log("report", "study").exists()):
+            yield from (self.summary, self.report)
+        if study.paper_figures and not self.log("paper", "figures").exists():
+            for pattern in (self.paper.name, "fig-??.png", "table-i*"):
+                yield from self.paper.parent.glob(pattern)
+        for design in study.designs:
+            folder, result = design.folder, self.result(design.folder)
+            if result.parent.is_file():
+                yield result.parent
+            elif not (self.plot_list(folder).parent.is_dir() or stored_fingerprint(result)):
+                yield from (result, *self.plots(folder).glob("*"))
+            if "openems" in design.solvers and not self.has_own_model(folder):
+                yield self.model(folder)

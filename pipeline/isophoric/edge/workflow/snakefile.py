@@ -25,7 +25,7 @@ def load_flow(workflow: Any, config: dict[str, Any]) -> Flow:
     with _plain_errors():
         flow = Flow(_study(workflow, config))
         if workflow.is_main_process:
-            flow.folders.refuse_foreign_files(flow.study.designs)
+            flow.folders.refuse_foreign_files(flow.study)
             if _will_run(workflow):
                 _require_openems(flow)
                 claim(flow.study.output)

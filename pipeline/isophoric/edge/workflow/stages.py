@@ -9,7 +9,7 @@ from isophoric.edge.assemble import assemble
 from isophoric.edge.study import limits
 from isophoric.edge.study.design import Design, key_of, mask_of, model_of, problem_of
 from isophoric.edge.study.elements import dipole_of, pattern_of
-from isophoric.edge.workflow.folders import Folders
+from isophoric.edge.workflow.folders import MODEL_MARK, Folders
 from isophoric.edge.workflow.outcome import publish
 from isophoric.edge.workflow.process import scratch_folder
 from isophoric.edge.workflow.simulations import TOGETHER, Simulation, ports_of
@@ -107,7 +107,7 @@ def viewer_model(folders: Folders, folder: str, fingerprint: str) -> None:
     request = design.simulation_request("openems", made.layout)
     with scratch_folder() as scratch, written(folders.model(folder)) as partial:
         model = model_of(request, design.spec["frequency_hz"])
-        partial.write_bytes(OpenEms(model, scratch).viewer_xml())
+        partial.write_bytes(OpenEms(model, scratch).viewer_xml() + MODEL_MARK)
 
 
 def plots(folders: Folders, folder: str) -> None:

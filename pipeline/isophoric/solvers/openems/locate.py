@@ -16,7 +16,8 @@ WORKER = Path(__file__).with_name("worker.py")
 _CURE = (
     "On Debian or Ubuntu, run `sudo apt-get install python3-openems`. Elsewhere, build openEMS "
     f"with its Python bindings (docs.openems.de) and set {VARIABLE} to the interpreter that has "
-    "them. Analytic studies and `solvers: [nec2]` run without it."
+    "them. A study runs without it if no `element` for synthesis is a dipole, and its only "
+    "solver, if any, is nec2."
 )
 
 

@@ -53,7 +53,7 @@ class OpenEms:
         """The response to the source voltages [H]. Complex ones take two runs."""
         mesh, negligible = self.mesh(one_port=False), 1e-9 * np.abs(volts).max()
         runs = [
-            (factor, self._run(mesh, part.astype(float) * (np.abs(part) > negligible)))
+            (factor, self._run(mesh, np.asarray(part * (np.abs(part) > negligible), float)))
             for factor, part in ((1, volts.real), (1j, volts.imag))
             if np.abs(part).max() > negligible
         ]
