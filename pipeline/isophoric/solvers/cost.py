@@ -41,8 +41,8 @@ def openems_cost(model: ArrayModel, volts: ComplexArray | None) -> Cost:
         steps, sources = plan_timing(model, mesh, np.ones(count, bool)).steps, count
         runs = 1 if np.allclose(volts.imag, 0) else 2
     absorbing = mesh.cells - math.prod(np.diff(mesh.box).ravel().tolist())
-    set_up = mesh.cells * (6e-6 + 2.5e-8 * sources)
-    stepping = steps * (mesh.cells * 5e-9 + absorbing * 2e-8)
+    set_up = mesh.cells * (7e-6 + 2.5e-8 * sources)
+    stepping = steps * (mesh.cells * 6e-9 + absorbing * 2.5e-8)
     face = mesh.lines[0].size * mesh.lines[1].size
     far_fields = model.ratios.size * face * (math.prod(model.grid.shape) * 6e-10 + steps * 1e-9)
     return Cost(

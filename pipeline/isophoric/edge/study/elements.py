@@ -68,7 +68,7 @@ def _digest(path: Path) -> str:
 def _read_element(path: Path) -> Spec:
     file = read_yaml(path)
     place = Place(str(path), file)
-    spec = checked(file.data, schema_of("element"), place)
+    spec = checked(file.data or {}, schema_of("element"), place)
     model = spec.pop("model")
     for key in sorted(spec.keys() - _KEYS.get(model, set())):
         raise (place / key).error(f"the model {model} has no {key}; remove it")
