@@ -23,7 +23,7 @@ include: "workflows/rules/report.smk"
 
 
 onstart:
-    start(flow)
+    start(workflow, flow)
 
 
 onsuccess:

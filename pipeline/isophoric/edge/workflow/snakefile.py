@@ -50,7 +50,11 @@ def growing(estimate: float | Callable[[Any], float]) -> Callable[[Any, int], in
     return resource
 
 
-def start(flow: Flow) -> None:
+def start(workflow: Any, flow: Flow) -> None:
+    if workflow.local_exec:
+        # Snakemake's rate limiter keeps a timer alive for each finished job, which in a long run
+        # takes a fifth of a core from the solvers. Only a cluster needs the limit.
+        workflow.scheduler.job_rate_limiter = None
     flow.folders.remove_partial_files(flow.designs)
     Progress(flow.folders, flow.simulations).show_from_now_on()
 
