@@ -73,6 +73,14 @@ def arrays(output: Path) -> None:
         row(f"λ/30 minus λ/20, {element}", *signed(differences(fine.figures, vars(coarse.figures))))
 
 
+def off_mesh(output: Path) -> None:
+    for element in ("dipole", "dipole-over-ground"):
+        models = open_result(output / f"8x8-off-mesh_{element}").models
+        offset = models["openems"].checks["mesh_offset_wavelengths"]
+        gaps = differences(models["openems"].figures, vars(models["nec2"].figures))
+        row(f"{offset:.3f} λ off the mesh, openEMS minus NEC-2, {element}", *signed(gaps))
+
+
 def every_port(output: Path) -> None:
     result = open_result(output / "8x8-each")
     expected = skrf.Network(REFERENCE / "nec2-menon-8x8.s36p").s[0]
@@ -94,4 +102,5 @@ if __name__ == "__main__":
     analytic()
     one_dipole()
     arrays(folder)
+    off_mesh(folder)
     every_port(folder)

@@ -21,6 +21,10 @@ designs:
     <<: *small
     steer: {theta_deg: 0}
     fullwave: {element: [dipole, dipole-over-ground], cells_per_wavelength: 30}
+  8x8-off-mesh:
+    <<: *small
+    steer: {theta_deg: 0}
+    lattice: {d1: [0.47, 0.21], d2: [0.12, 0.61]}
   8x8-each:
     <<: *small
     steer: {theta_deg: 0}
