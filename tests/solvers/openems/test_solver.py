@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import skrf
 
+from isophoric import difference_set
 from isophoric.mathematics.dipole import Dipole
 from isophoric.mathematics.direction import Direction
 from isophoric.mathematics.element import peak_directivity_dbi
@@ -89,6 +90,14 @@ def test_a_column_of_s_agrees_with_nec2c():
     )
     assert error[15] < 0.06
     assert np.delete(error, 15).max() < 0.03
+
+
+def test_the_longest_ringing_port_of_a_small_array_needs_no_repeat():
+    model = ArrayModel(Layout(difference_set((6, 6)), TRIO.lattice), Dipole(height=0.25), 73)
+    solver = OpenEms(model)
+    (run,) = solver.drive_each([5])
+    planned = plan_timing(model, solver.mesh(one_port=True), np.arange(21) == 5)
+    assert run.checks["steps"] == planned.steps
 
 
 def test_a_band_comes_from_one_run():

@@ -14,6 +14,8 @@ from isophoric.solvers.openems.thin_wire import ThinWire
 
 # Without a ground plane, waves linger along the array.
 _RING_DOWN_PERIODS = {"ground": 7.5, "free": 13.0}
+# The driven dipole's neighbours ring this long in any array, and a repeat triples the cost.
+_LEAST_WAIT_PERIODS = 9.5
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ def plan_timing(model: ArrayModel, mesh: Mesh, driven: BoolArray, patience: floa
     ring_down = _RING_DOWN_PERIODS["free" if model.dipole.height is None else "ground"]
     # Near dipoles ring down while the wave is still on its way to the far ones.
     waiting = float(np.linalg.norm([crossing, ring_down / centre], ord=4))
-    duration = (pulse + waiting) * patience
+    duration = (pulse + max(waiting, _LEAST_WAIT_PERIODS / centre)) * patience
     return Timing(step, math.ceil(duration / step), float(centre), float(half_width))
 
 
