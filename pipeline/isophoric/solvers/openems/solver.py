@@ -70,7 +70,7 @@ class OpenEms:
         """The response to one watt incident on each of `ports` in turn."""
         mesh = self.mesh(one_port=True)
         for port in ports:
-            run = self._run(mesh, self.model.one_watt_at(port).real)
+            run = self._run(mesh, np.asarray(self.model.one_watt_at(port).real, float))
             yield at_true_positions(self.model, mesh, balanced(run, incident_w=1.0))
 
     def viewer_xml(self) -> bytes:
