@@ -1,12 +1,12 @@
 """A lopsided element, and its text in each outside format, for the readers' tests."""
 
+import os
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import strategies as st
 
-SAMPLES = Path(__file__).parents[2] / "shared" / "samples"
 THETA = np.arange(0, 181.0, 30)
 PHI = np.arange(0, 361.0, 45)
 
@@ -28,9 +28,11 @@ GRIDS = st.sampled_from(
 
 
 def sample(name):
-    if not (SAMPLES / name).exists():
-        pytest.skip("the samples from other programs are not beside this checkout")
-    return SAMPLES / name
+    """Other people's files are not ours to ship, so a developer keeps them in a folder."""
+    folder = os.environ.get("ISOPHORIC_SAMPLES")
+    if not folder:
+        pytest.skip(f"set ISOPHORIC_SAMPLES to a folder that holds {name}")
+    return Path(folder, name)
 
 
 def save(path, text, encoding="utf-8", line_end="\n"):
