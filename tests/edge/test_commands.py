@@ -36,6 +36,15 @@ def test_init_writes_a_study_that_loads_and_never_overwrites(tmp_path, capsys):
     assert "exists already" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("key", ["layout", "set", "lattice", "search", "scan", "tolerance"])
+def test_each_commented_key_of_the_starter_study_can_be_switched_on(tmp_path, key):
+    assert main(["init", str(tmp_path)]) == 0
+    study = tmp_path / "study.yaml"
+    study.write_text(study.read_text().replace(f"# {key}:", f"{key}:"))
+    (tmp_path / "mine.csv").write_text("1,0,1\n0,1,1\n")
+    assert key in load_study(study).designs[0].spec
+
+
 def test_sets_keeps_those_whose_bounds_meet_the_requirement(capsys):
     assert main(["sets", "--sll-db", "-23", "--max-elements", "511"]) == 0
     rows = [
@@ -89,6 +98,7 @@ def test_export_replaces_nothing_unless_told(stored, capsys):
     assert main(again) == 1
     assert "--force" in capsys.readouterr().err
     assert main([*again, "--force"]) == 0
+    assert "and 14 more, which this export did not write" in capsys.readouterr().out
 
 
 def test_plan_counts_shared_work_once_and_writes_nothing(tmp_path, monkeypatch, capsys):

@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 
+from isophoric import run_design
 from isophoric.errors import InputError
 from isophoric.files.layout_file import read_mask
 from pattern_files import ENCODINGS, LINE_ENDS, save
@@ -82,6 +83,14 @@ def test_one_stray_character_never_changes_the_mask(tmp_path, delimiter):
         with suppress(InputError):
             path = save(tmp_path / "a.csv", text[:position] + stray + text[position:])
             assert read_mask(path).tolist() == MASK, path.read_text()
+
+
+@pytest.mark.parametrize(("gap", "warned"), [(",,,", True), ("\t\t\t", True), ("", False)])
+def test_a_cleared_spreadsheet_row_is_skipped_but_never_silently(tmp_path, gap, warned):
+    path = save(tmp_path / "a.csv", f",,,\n1,0,1,1\n{gap}\n0,1,0,0\n0,0,1,0\n,,,\n")
+    result = run_design({"layout": path}, output=tmp_path / "out")
+    assert result.layout.mask.tolist() == MASK
+    assert any("on line 3" in w and "leaves 3 rows" in w for w in result.warnings) == warned
 
 
 def test_a_title_of_zeros_and_ones_may_state_the_size(tmp_path):

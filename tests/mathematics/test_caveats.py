@@ -1,5 +1,7 @@
+import numpy as np
 import pytest
 
+from isophoric import run_design
 from isophoric.mathematics.bounds import closed_form_bounds
 from isophoric.mathematics.catalogue import first_generator
 from isophoric.mathematics.caveats import bound_caveats
@@ -22,6 +24,16 @@ def caveats_of(name):
 @pytest.mark.parametrize("name", ["twin-prime 11x13", "Menon 16x16", "Singer 31x33"])
 def test_the_papers_designs_draw_no_warning(name):
     assert caveats_of(name) == ()
+
+
+@pytest.mark.parametrize(("spacing", "words"), [(0.5, "is undefined"), (0.52, "says little")])
+def test_a_layout_whose_m_hides_the_sidelobes_is_warned_of(tmp_path, spacing, words):
+    np.savetxt(tmp_path / "a.csv", np.arange(64).reshape(8, 8) > 0, "%d")
+    lattice = {"d1": [spacing, 0], "d2": [0, spacing]}
+    design = {"layout": tmp_path / "a.csv", "lattice": lattice, "require": {"sll_db": -20}}
+    result = run_design(design, output=tmp_path / "out")
+    assert words in result.warnings[0]
+    assert result.model().verdicts[0].met == (spacing > 0.5)
 
 
 def test_a_visible_grating_lobe_is_located():

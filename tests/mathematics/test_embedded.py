@@ -10,7 +10,7 @@ from isophoric import Direction, Errors, InputError, run_design
 from isophoric.mathematics.beam import source_volts
 from isophoric.solvers.model import ArrayModel
 from isophoric.solvers.nec2 import Nec2
-from results import small_result
+from results import SMALL_DESIGN, small_result
 
 
 @pytest.fixture(scope="module")
@@ -114,6 +114,18 @@ def test_the_monte_carlo_repeats_and_without_errors_is_the_design(result):
     perfect = result.tolerance(errors=Errors(trials=1))
     assert perfect.chance == 1
     assert perfect.values["sll_db"][0] == pytest.approx(result.model().figures.sll_db, abs=1e-3)
+
+
+def test_an_array_of_the_band_keeps_the_designs_steering_and_sources(tmp_path):
+    fullwave = {**SMALL_DESIGN["fullwave"], "source_ohm": 20}
+    result = small_result(tmp_path, fullwave=fullwave, scan=None, tolerance=None)
+    beam = result.array(frequency_hz="2.2 GHz").drive()
+    assert (beam.steer, beam.source_ohm) == (Direction(10, 20), 20)
+    assert result.array().drive().current == pytest.approx(result.model().pattern.current, rel=1e-4)
+
+
+def test_one_angle_is_a_scan(result):
+    assert result.scan(theta_deg=25).theta_deg.tolist() == [25]
 
 
 @pytest.mark.parametrize(

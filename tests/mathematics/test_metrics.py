@@ -41,6 +41,24 @@ def test_a_large_filled_aperture_has_the_sinc_sidelobe_and_beamwidth():
     assert figures.beamwidth_deg == pytest.approx(np.degrees(0.886 / 10), rel=0.005)
 
 
+@pytest.mark.parametrize(
+    "mask", [*(np.ones((side, side)) for side in (4, 5, 7, 8)), [[1, 0, 1, 1, 0, 1, 1, 1]]]
+)
+def test_points_where_m_touches_the_horizon_give_no_sidelobe_level(mask):
+    figures = AnalyticPattern(Layout(mask, SQUARE)).figures
+    assert np.isnan(figures.sll_db)
+    assert -15 < figures.peak_sll_db < 0
+
+
+def test_what_m_leaves_of_a_filled_aperture_is_two_pairs_of_circular_segments():
+    region, wider = MainRegion((8, 8), 64), Lattice((0.6, 0), (0, 0.6))
+    angle = 2 * np.arccos(0.5 / 0.6)
+    left = 4 * (angle - np.sin(angle)) / (2 * np.pi)
+    assert region.visible_share(wider, Direction()) == pytest.approx(1 - left, abs=0.005)
+    assert not region.covers_all(wider, Direction())
+    assert not region.covers_all(SQUARE, Direction(1))
+
+
 def test_one_cosine_element_has_no_sidelobe_and_the_textbook_directivity():
     layout = Layout([[1]], SQUARE)
     figures = figures_of_merit(AnalyticPattern(layout, ModelElement("cosine-theta", 2)), layout)

@@ -20,7 +20,7 @@ designs:
     # lattice: {d1: [0.5, 0], d2: [0.3, 0.5]}  # in wavelengths
     # layout: mine.csv                         # in place of set: your own zeros and ones
 
-    search: shifts                 # none, shifts, wide or coupled
+    # search: wide                 # none, shifts (the default), wide or coupled; not with `layout`
 
     fullwave:                      # remove this for the closed forms alone
       element: dipole-over-ground

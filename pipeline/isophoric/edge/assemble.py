@@ -17,7 +17,7 @@ from isophoric.files.yaml_file import read_yaml
 from isophoric.mathematics.arrays import ComplexArray
 from isophoric.mathematics.beam import Beam
 from isophoric.mathematics.bounds import closed_form_bounds
-from isophoric.mathematics.caveats import bound_caveats
+from isophoric.mathematics.caveats import bound_caveats, region_caveats
 from isophoric.mathematics.difference_set import is_difference_set
 from isophoric.mathematics.element import TabulatedElement
 from isophoric.mathematics.embedded import EmbeddedArray
@@ -76,7 +76,11 @@ def assemble(design: Design, made: Synthesized, runs: Mapping[str, Sequence[Path
         },
         paper=_printed(design.spec["paper"]) if "paper" in design.spec else {},
         notes=made.notes,
-        warnings=(*(bound_caveats(*case) if has_bounds else ()), *_warnings(design, made, models)),
+        warnings=(
+            *region_caveats(region, layout.lattice, steer),
+            *(bound_caveats(*case) if has_bounds else ()),
+            *_warnings(design, made, models),
+        ),
         rejected=made.rejected,
     )
     return replace(result, models={name: _explored(design, result, name) for name in models})
@@ -110,8 +114,10 @@ def _simulated(
         scaled = layout.scaled(hertz / design.spec["frequency_hz"])
         s = np.column_stack([column[index] for column in columns])
         patterns = partial(_own_patterns, files, index, scaled, response.grid)
-        embedded[hertz] = EmbeddedArray(scaled, dipole, s, response.grid, patterns)
-    beam = embedded[design.spec["frequency_hz"]].drive(design.steer, source_ohm=ohm)
+        embedded[hertz] = EmbeddedArray(
+            scaled, dipole, s, response.grid, patterns, design.steer, ohm
+        )
+    beam = embedded[design.spec["frequency_hz"]].drive()
     return beam, embedded, checks | _network_checks(list(embedded.values()), version), version
 
 
@@ -163,6 +169,12 @@ def _printed(column: str) -> dict[str, dict[str, float]]:
 
 
 def _warnings(design: Design, made: Synthesized, models: dict[str, Model]) -> Iterator[str]:
+    if skipped := design.spec.get("layout_skipped_lines"):
+        yield (
+            f"The layout file has rows of empty cells, the first on line {skipped[0]}. They were "
+            f"skipped, which leaves {made.layout.shape[0]} rows; if they are rows of the array, "
+            "write 0 in each cell."
+        )
     element, dipole = design.spec["element"], design.dipole
     modelled = {"cosine-x": "x", "cosine-y": "y"}.get(element["model"], element.get("axis"))
     if dipole and modelled not in (None, dipole.axis):

@@ -15,8 +15,10 @@ from isophoric.edge.study.schema import Place
 from isophoric.edge.workflow import stages
 from isophoric.edge.workflow.flow import Flow
 from isophoric.errors import InputError
+from isophoric.files.quantities import parse_frequency_hz
 from isophoric.files.result import Result
 from isophoric.files.result_reader import open_result
+from isophoric.mathematics.arguments import refuse_unless_instance, refuse_unless_size
 from isophoric.mathematics.arrays import BoolArray, FloatArray
 from isophoric.mathematics.catalogue import first_generator
 from isophoric.mathematics.difference_set import DifferenceSet
@@ -30,12 +32,17 @@ from isophoric.synthesis import skew
 
 def difference_set(shape: tuple[int, int], count: int | None = None) -> BoolArray:
     """The [P, Q] mask of the catalogue's set of that size; by default the one nearest half full."""
-    return first_generator(shape, count).mask
+    refuse_unless_size(shape, 1 if count is None else count)
+    return first_generator((shape[0], shape[1]), count).mask
 
 
-def element_pattern(element: str | PathLike[str], frequency_hz: float | None = None) -> Pattern:
+def element_pattern(
+    element: str | PathLike[str], frequency_hz: float | str | None = None
+) -> Pattern:
     """The pattern of a library name, an element YAML or a pattern file. A dipole is simulated."""
-    spec = resolve_element(fspath(element), Path(), frequency_hz)
+    refuse_unless_instance("element", element, str | PathLike, "'cosine-x' or 'patch.ffd'")
+    hertz = None if frequency_hz is None else parse_frequency_hz(frequency_hz)
+    spec = resolve_element(fspath(element), Path(), hertz)
     return pattern_of(spec) or element_alone(dipole_of(spec))
 
 
@@ -57,6 +64,8 @@ def run_design(
 
     Finished work in `output` is reused, and shared with the workflow.
     """
+    refuse_unless_instance("name", name, str, "'my-array'")
+    refuse_unless_instance("output", output, str | PathLike, "'results'")
     study = study_of(
         {"designs": {name: _plain(design)}}, Place("run_design"), Path(), fspath(output)
     )

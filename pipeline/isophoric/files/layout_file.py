@@ -7,6 +7,7 @@ from functools import lru_cache
 from itertools import dropwhile
 from pathlib import Path
 from string import ascii_lowercase
+from typing import NamedTuple
 
 from isophoric.errors import InputError
 from isophoric.files.quantities import PLAIN_TYPOGRAPHY
@@ -31,9 +32,23 @@ class _Row:
     cells: list[str]
 
 
+class MaskTable(NamedTuple):
+    """`mask` is [P, Q]: the file's first row is p = 0, and its first column is q = 0.
+
+    `cleared_lines` lie between its rows and hold only empty cells. They are skipped as blank,
+    but may have been meant as rows of zeros.
+    """
+
+    mask: BoolArray
+    cleared_lines: list[int]
+
+
 def read_mask(path: Path) -> BoolArray:
-    """The [P, Q] mask: the file's first row is p = 0, and its first column is q = 0."""
-    rows = _rows(path)
+    return read_mask_table(path).mask
+
+
+def read_mask_table(path: Path) -> MaskTable:
+    rows, cleared = _rows(path)
     data = [index for index, row in enumerate(rows) if _is_data(row)]
     if not data:
         raise refusal(path, rows[0].line if rows else None, f"no row of digits was found; {_FORM}")
@@ -51,16 +66,17 @@ def read_mask(path: Path) -> BoolArray:
     if header:
         _check_header(path, header, len(table[0]), has_row_labels=any(body[0].cells[:margin]))
     try:
-        return as_mask(table)
+        return MaskTable(as_mask(table), [n for n in cleared if body[0].line < n < body[-1].line])
     except InputError as error:
         raise refusal(path, None, str(error)) from None
 
 
-def _rows(path: Path) -> list[_Row]:
+def _rows(path: Path) -> tuple[list[_Row], list[int]]:
+    """The rows that hold something, and the lines that hold separators alone."""
     text = read_text(path, LIMIT_BYTES).translate(PLAIN_TYPOGRAPHY).rstrip()
     if text.count("\n") >= LIMIT_LINES:
         raise refusal(path, None, f"the file is past the limit of {LIMIT_LINES:,} lines; {_FORM}")
-    rows, cell_count = [], 0
+    rows, cleared, cell_count = [], [], 0
     for number, line in enumerate(text.split("\n"), 1):
         try:
             cells = _cells(_COMMENT.sub("", line))
@@ -70,7 +86,9 @@ def _rows(path: Path) -> list[_Row]:
             raise _too_large(path)
         if cells:
             rows.append(_Row(number, cells))
-    return rows
+        elif {*_COMMENT.sub("", line)} & {*",;\t|"}:
+            cleared.append(number)
+    return rows, cleared
 
 
 def _too_large(path: Path) -> InputError:

@@ -1,6 +1,5 @@
 """One design's results, and what can be computed from them with no solver."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -8,6 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isophoric.errors import InputError
+from isophoric.files.quantities import parse_frequency_hz
+from isophoric.mathematics.arguments import refuse_unless_instance, refuse_unless_real
 from isophoric.mathematics.arrays import FloatArray
 from isophoric.mathematics.beam import Beam
 from isophoric.mathematics.bounds import Bounds
@@ -82,15 +83,18 @@ class Result:
             return max(
                 self.models.values(), key=lambda m: (bool(m.embedded), bool(m.solver_version))
             )
+        refuse_unless_instance("model", name, str, "'nec2'")
         if name not in self.models | self.baselines:
             known = ", ".join(self.models | self.baselines)
             raise InputError(f"design {self.name} has no model {name!r}; it has {known}")
         return (self.models | self.baselines)[name]
 
-    def array(self, model: str | None = None, frequency_hz: float | None = None) -> EmbeddedArray:
+    def array(
+        self, model: str | None = None, frequency_hz: float | str | None = None
+    ) -> EmbeddedArray:
         """The S-matrix and embedded patterns, at the design frequency unless another is given."""
         stored = self._embedded(model)
-        wanted = self.frequency_hz if frequency_hz is None else frequency_hz
+        wanted = self.frequency_hz if frequency_hz is None else parse_frequency_hz(frequency_hz)
         for frequency, array in stored.items():
             if wanted is None or np.isclose(frequency, wanted, rtol=1e-6):
                 return array
@@ -109,7 +113,8 @@ class Result:
             name=self.name,
         )
         if z0_ohm is not None:
-            if not 0 < z0_ohm < np.inf:
+            refuse_unless_real(z0_ohm=z0_ohm)
+            if z0_ohm <= 0:
                 raise InputError(f"z0_ohm must be above 0, and not {z0_ohm}")
             network.renormalize(z0_ohm)
         return network
@@ -123,19 +128,18 @@ class Result:
         source_ohm: float | None = None,
     ) -> AnalyticPattern | Beam:
         """The array driven anew. What is not given stays as in the design."""
-        stored, steer = self.model(model).pattern, steer or self.steer
+        stored, steer = self.model(model).pattern, self.steer if steer is None else steer
         if isinstance(stored, AnalyticPattern):
             if source_ohm is not None:
                 raise InputError("source_ohm needs a full-wave model; this one has no coupling")
             return AnalyticPattern(stored.layout, self.element, steer, weights)
-        ohm = stored.source_ohm if source_ohm is None else source_ohm
-        return self.array(model).drive(steer, weights, ohm)
+        return self.array(model).drive(steer, weights, source_ohm)
 
     def scan(
         self,
         model: str | None = None,
         *,
-        theta_deg: Iterable[float] = range(0, 65, 5),
+        theta_deg: ArrayLike = range(0, 65, 5),
         phi_deg: float = 0.0,
         source_ohm: float | None = None,
     ) -> Scan:

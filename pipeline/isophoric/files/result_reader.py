@@ -15,6 +15,7 @@ from isophoric.errors import InputError
 from isophoric.files.hdf5 import attributes, reading, refuse_newer
 from isophoric.files.result import Model, Result
 from isophoric.files.result_writer import FORMAT_VERSION
+from isophoric.mathematics.arguments import refuse_unless_instance
 from isophoric.mathematics.arrays import ComplexArray, FloatArray
 from isophoric.mathematics.beam import Beam
 from isophoric.mathematics.bounds import Bounds
@@ -37,6 +38,7 @@ _KIND = "result.h5 of isophoric"
 
 def open_result(path: str | PathLike[str]) -> Result:
     """Open a design's `result.h5`, or the folder that holds it. No solver is needed."""
+    refuse_unless_instance("path", path, str | PathLike, "'results/my-array'")
     source = Path(path, "result.h5") if Path(path).is_dir() else Path(path)
     with reading(source, _KIND) as file:
         root = attributes(file)
@@ -132,6 +134,8 @@ def _read_embedded(node: h5py.Group, dipole: Dipole, result: Result) -> dict[flo
             s=node["s"][index],
             grid=_grid(holder),
             patterns=partial(_patterns, path, holder.name, index, result.fingerprint),
+            steer=result.steer,
+            source_ohm=float(node.attrs["source_ohm"]),
         )
         for index, frequency in enumerate(node["frequency_hz"][...].tolist())
     }

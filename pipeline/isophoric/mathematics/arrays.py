@@ -3,8 +3,6 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from isophoric.errors import InputError
-
 FloatArray = NDArray[np.float64]
 ComplexArray = NDArray[np.complexfloating]
 IntArray = NDArray[np.int64]
@@ -22,8 +20,3 @@ def decibels(power: ArrayLike) -> FloatArray:
 def by_column(rows: list[dict[str, float]]) -> dict[str, FloatArray]:
     """Rows with the same keys, as one array a key."""
     return {name: np.array([row[name] for row in rows]) for name in (rows[0] if rows else ())}
-
-
-def refuse_unless_whole(name: str, value: object, least: int) -> None:
-    if not (isinstance(value, int | np.integer) and value >= least):
-        raise InputError(f"{name} must be a whole number, at least {least}, and not {value!r}")

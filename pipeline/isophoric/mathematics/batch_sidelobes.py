@@ -42,6 +42,7 @@ class SidelobeBounds:
         self._aperture = aperture
         self._peak = figure == "peak_sll_db"
         self._region = MainRegion(aperture.shape, aperture.count)
+        self._all_in_m = self._region.covers_all(aperture.lattice, aperture.steer)
 
     def by_shift(self, masks: BoolArray) -> FloatArray:
         """[B, σx, σy], for every shift of the difference sets [B, P, Q]; the cheapest bound.
@@ -106,7 +107,7 @@ class SidelobeBounds:
             size_p, size_q = self._aperture.shape
             inside = (np.abs(chi) * size_p < 2 * np.pi) & (np.abs(psi) * size_q < 2 * np.pi)
         else:
-            inside = self._region.contains(chi, psi)
+            inside = self._region.contains(chi, psi) | self._all_in_m
         return self._aperture.gain(u, v) * (~inside & (u**2 + v**2 <= 1 + 1e-12))
 
     def _on_grid(self, grid: PhaseGrid, masks: BoolArray) -> FloatArray:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from isophoric.errors import InputError
+from isophoric.mathematics.arguments import refuse_unless_size
 from isophoric.mathematics.arrays import decibels
 from isophoric.mathematics.direction import BROADSIDE, Direction
-from isophoric.mathematics.element import ISOTROPIC, Pattern
-from isophoric.mathematics.lattice import Lattice
+from isophoric.mathematics.element import ISOTROPIC, Pattern, refuse_unless_steered_element
+from isophoric.mathematics.lattice import Lattice, refuse_unless_lattice
 
 # In sample spacings. The pattern is steep between samples: this miss can be worth 0.001 dB.
 _ON_SAMPLE = 1e-5
@@ -45,6 +46,9 @@ def closed_form_bounds(
     steer: Direction = BROADSIDE,
 ) -> Bounds:
     """The bounds of every P x Q difference set with `count` elements."""
+    refuse_unless_size(shape, count)
+    refuse_unless_lattice(lattice)
+    refuse_unless_steered_element(element, steer)
     sites = shape[0] * shape[1]
     if not 1 < count < sites - 1 or count * (count - 1) % (sites - 1):
         raise InputError(

@@ -1,4 +1,4 @@
-"""Warnings for the cases in which one of the paper's bounds is known to fail.
+"""Warnings for the cases in which one of the paper's bounds is known to fail, or its SLL misleads.
 
 They need no layout. docs/bounds-survey.md says how many failures they cover.
 """
@@ -24,6 +24,7 @@ _WEAK_ELEMENT_DB = -1.0
 # That shift thins the aperture's edges, which widens the beam in proportion to the samples'
 # amplitude.
 _WIDENING = 2.0
+_LARGE_SHARE = 0.75
 
 
 def bound_caveats(
@@ -44,6 +45,19 @@ def bound_caveats(
     return tuple(warnings)
 
 
+def region_caveats(region: MainRegion, lattice: Lattice, steer: Direction) -> tuple[str, ...]:
+    """A warning where so little is left outside M that `sll_db` flatters any layout."""
+    cure = "Judge the sidelobes by peak_sll_db."
+    if region.covers_all(lattice, steer):
+        return (f"sll_db is undefined, because no visible direction lies outside M. {cure}",)
+    if (share := region.visible_share(lattice, steer)) > _LARGE_SHARE:
+        return (
+            f"sll_db says little here: the region M, which it leaves out, covers over "
+            f"{min(math.floor(100 * share), 99)} % of the visible disc. {cure}",
+        )
+    return ()
+
+
 def _sidelobe_caveats(mean: MeanPattern) -> list[str]:
     shape, lattice, element, steer = mean.shape, mean.lattice, mean.element, mean.steer
     if len(lobes := lattice.grating_lobes(steer)):
@@ -53,10 +67,10 @@ def _sidelobe_caveats(mean: MeanPattern) -> list[str]:
         ]
     bounds = closed_form_bounds(shape, mean.count, lattice, element, steer)
     region = MainRegion(shape, mean.count)
-    if (highest_db := _highest_outside_db(mean, region)) is None:
+    if region.covers_all(lattice, steer):
         return ["The region M covers all that is visible, so SLL_INF and SLL_SUP bound nothing."]
     warnings = []
-    if highest_db > bounds.sll_sup_db - _RIPPLE_ROOM_DB:
+    if (highest_db := _highest_outside_db(mean, region)) > bounds.sll_sup_db - _RIPPLE_ROOM_DB:
         warnings.append(
             f"SLL_SUP ({bounds.sll_sup_db:.1f} dB) may fail: it neglects the filled aperture's "
             f"own lobes outside the region M, and with them the mean over all shifts reaches "
@@ -77,7 +91,7 @@ def _sidelobe_caveats(mean: MeanPattern) -> list[str]:
     return warnings
 
 
-def _highest_outside_db(mean: MeanPattern, region: MainRegion) -> float | None:
+def _highest_outside_db(mean: MeanPattern, region: MainRegion) -> float:
     """The mean pattern's highest visible point outside M, at four points a lobe."""
     lattice, steer = mean.lattice, mean.steer
     # In phase, the grid runs exactly along the filled aperture's rows of sidelobes.
@@ -89,9 +103,8 @@ def _highest_outside_db(mean: MeanPattern, region: MainRegion) -> float | None:
     chi, psi = np.meshgrid(*axes, sparse=True)
     u, v = lattice.directions(chi, psi, steer)
     counted = (u**2 + v**2 <= 1) & ~region.contains(chi, psi)
-    if not counted.any():
-        return None
-    return float(decibels(mean.power(u[counted], v[counted]).max() / mean.power(steer.u, steer.v)))
+    highest = mean.power(u[counted], v[counted]).max(initial=0)
+    return float(decibels(highest / mean.power(steer.u, steer.v)))
 
 
 def _beam_caveats(mean: MeanPattern) -> list[str]:

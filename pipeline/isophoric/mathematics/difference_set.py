@@ -6,13 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isophoric.errors import InputError
+from isophoric.mathematics.arguments import site_table
 from isophoric.mathematics.arrays import BoolArray, ComplexArray, IntArray
 from isophoric.mathematics.layout import as_mask
 
 
 def autocorrelation(weights: ArrayLike) -> ComplexArray:
     """a[s, t] = Σ conj(α[p, q]) α[p + s, q + t], cyclic: eq. 5 with its missing conjugate."""
-    return np.fft.ifft2(np.abs(np.fft.fft2(np.asarray(weights))) ** 2)
+    return np.fft.ifft2(np.abs(np.fft.fft2(site_table(weights, "weights"))) ** 2)
 
 
 def _coincidences(mask: BoolArray) -> IntArray:

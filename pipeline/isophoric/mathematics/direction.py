@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from isophoric.errors import InputError
+from isophoric.mathematics.arguments import refuse_unless_instance, refuse_unless_real
 
 
 @dataclass(frozen=True)
@@ -14,8 +15,7 @@ class Direction:
     phi_deg: float = 0.0
 
     def __post_init__(self) -> None:
-        if not (math.isfinite(self.theta_deg) and math.isfinite(self.phi_deg)):
-            raise InputError("theta_deg and phi_deg must be finite numbers")
+        refuse_unless_real(theta_deg=self.theta_deg, phi_deg=self.phi_deg)
         if abs(self.theta_deg) >= 90:
             raise InputError(
                 f"theta_deg {self.theta_deg:g} is on or below the horizon; keep it under 90"
@@ -41,3 +41,7 @@ class Direction:
 
 
 BROADSIDE = Direction()
+
+
+def refuse_unless_direction(steer: object) -> None:
+    refuse_unless_instance("steer", steer, Direction, "Direction(theta_deg=30, phi_deg=0)")

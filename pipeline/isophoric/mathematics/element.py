@@ -10,7 +10,7 @@ from scipy.interpolate import RectBivariateSpline
 
 from isophoric.errors import InputError
 from isophoric.mathematics.arrays import FloatArray, decibels
-from isophoric.mathematics.direction import Direction
+from isophoric.mathematics.direction import Direction, refuse_unless_direction
 from isophoric.mathematics.sphere import angles, direction_cosines, half_space_quadrature
 
 MODELS = ("isotropic", "cosine-x", "cosine-y", "cosine-theta")
@@ -68,6 +68,14 @@ class TabulatedElement:
     def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
         theta, phi = np.degrees(angles(u, v, below))
         return np.maximum(self._spline.ev(theta, phi), 0) * (theta <= self.theta_deg[-1] + 1e-9)
+
+
+def refuse_unless_steered_element(element: object, steer: object) -> None:
+    if not hasattr(element, "power"):
+        raise InputError(
+            f"element must be such as element_pattern('cosine-x'), and not {element!r:.60}"
+        )
+    refuse_unless_direction(steer)
 
 
 def tabulate(pattern: Pattern, step_deg: float = 1.0) -> TabulatedElement:

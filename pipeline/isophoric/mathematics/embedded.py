@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isophoric.errors import InputError
+from isophoric.mathematics.arguments import refuse_unless_real
 from isophoric.mathematics.arrays import ComplexArray
 from isophoric.mathematics.beam import Beam, source_volts
 from isophoric.mathematics.dipole import Dipole
-from isophoric.mathematics.direction import BROADSIDE, Direction
+from isophoric.mathematics.direction import Direction, refuse_unless_direction
 from isophoric.mathematics.far_field import FarField, Grid
 from isophoric.mathematics.layout import Layout
 
@@ -24,7 +25,7 @@ class EmbeddedArray:
     """One frequency, in whose wavelengths `layout` is given. `s` [H, H] is in `port_ohm`.
 
     `patterns()` yields each port's r·E [2, theta, phi] for one incident watt, with the phase
-    referred to that element's own (x, y).
+    referred to that element's own (x, y). `steer` and `source_ohm` are the design's.
     """
 
     layout: Layout
@@ -32,21 +33,26 @@ class EmbeddedArray:
     s: ComplexArray
     grid: Grid
     patterns: Callable[[], Iterator[ComplexArray]]
+    steer: Direction
+    source_ohm: float
 
     def drive(
         self,
-        steer: Direction = BROADSIDE,
+        steer: Direction | None = None,
         weights: ArrayLike = 1.0,
         source_ohm: float | None = None,
     ) -> Beam:
         """The beam of these complex `weights` [H] times the steering phases.
 
         A weight of 1 is one available watt, or one volt if `source_ohm` is 0. A port of weight
-        0 stays terminated in `source_ohm`, which is the port impedance unless given.
+        0 stays terminated in `source_ohm`. What is not given stays as designed.
         """
         z0, identity = self.dipole.port_ohm, np.eye(self.layout.count)
-        ohm = z0 if source_ohm is None else source_ohm
-        if not (math.isfinite(ohm) and ohm >= 0):
+        steer = self.steer if steer is None else steer
+        ohm = self.source_ohm if source_ohm is None else source_ohm
+        refuse_unless_direction(steer)
+        refuse_unless_real(source_ohm=ohm)
+        if ohm < 0:
             raise InputError(f"source_ohm must be 0 or more, and not {ohm}")
         phased = self.layout.checked_weights(weights) * self.layout.steering_weights(steer)
         # Waves in √W, for which V = √(2 z0) (a + b) and I = √(2 / z0) (a − b).

@@ -8,6 +8,7 @@ import scipy.fft
 from numpy.typing import ArrayLike
 from scipy.ndimage import map_coordinates
 
+from isophoric.mathematics.arguments import checked_cosines
 from isophoric.mathematics.arrays import FREE_SPACE_OHM, ComplexArray, FloatArray
 from isophoric.mathematics.sphere import angles, direction_cosines
 
@@ -107,7 +108,7 @@ class FarField:
         return scipy.fft.ifft2(padded, norm="forward", overwrite_x=True)
 
     def _centred(self, u: ArrayLike, v: ArrayLike, below: bool) -> ComplexArray:
-        theta, phi = angles(u, v, below)
+        theta, phi = angles(*checked_cosines(u, v, reach=1), below)
         if below and self.grid.over_ground:
             return np.zeros((2, *theta.shape), complex)
         index = np.array([theta.ravel(), phi.ravel()]) * self._spline.shape[1] / (2 * np.pi)
@@ -116,7 +117,8 @@ class FarField:
 
     def field(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> ComplexArray:
         """(r·E_theta, r·E_phi) towards (u, v)."""
-        path = self.centre[0] * np.asarray(u) + self.centre[1] * np.asarray(v)
+        u, v = checked_cosines(u, v)
+        path = self.centre[0] * u + self.centre[1] * v
         return self._centred(u, v, below) * np.exp(2j * np.pi * path)
 
     def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:

@@ -11,10 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isophoric.errors import InputError
-from isophoric.mathematics.arrays import ComplexArray, FloatArray, IntArray, refuse_unless_whole
+from isophoric.mathematics.arguments import (
+    checked_cosines,
+    refuse_unless_real,
+    refuse_unless_whole,
+    site_table,
+)
+from isophoric.mathematics.arrays import ComplexArray, FloatArray, IntArray
 from isophoric.mathematics.direction import BROADSIDE, Direction
-from isophoric.mathematics.element import ISOTROPIC, Pattern
-from isophoric.mathematics.lattice import Lattice
+from isophoric.mathematics.element import ISOTROPIC, Pattern, refuse_unless_steered_element
+from isophoric.mathematics.lattice import Lattice, refuse_unless_lattice
 
 _VALUES_AT_ONCE = 2**20
 # Against the largest sample. It passes an autocorrelation that was kept in single precision.
@@ -41,6 +47,8 @@ def predict_samples(
     The indices may be negative or pass P and Q, so grating lobes are among the samples.
     """
     xi = _power_samples(autocorrelation)
+    refuse_unless_lattice(lattice)
+    refuse_unless_steered_element(element, steer)
     indices, uv = lattice.visible_samples((xi.shape[0], xi.shape[1]), steer)
     indices = np.vstack([(0, 0), indices])
     u, v = np.vstack([(steer.u, steer.v), uv]).T
@@ -57,7 +65,7 @@ def interpolate_pattern(
 ) -> FloatArray:
     """The exact power towards (u, v), interpolated between its P x Q samples (eq. 16)."""
     # This is √ξ exp(jη). The root of a computed ξ would lose half the digits near a null.
-    field = _transform(_table(weights, "weights"))
+    field = _transform(site_table(weights, "weights"))
 
     def power(along_chi: ComplexArray, along_psi: ComplexArray) -> FloatArray:
         return np.abs(((along_chi @ field) * along_psi).sum(axis=1)) ** 2
@@ -113,7 +121,9 @@ def _between_samples(
     steer: Direction,
 ) -> FloatArray:
     """The element's power times what `combine` makes of the two factors of S, [N, P] and [N, Q]."""
-    u, v = _directions(u, v)
+    refuse_unless_lattice(lattice)
+    refuse_unless_steered_element(element, steer)
+    u, v = checked_cosines(u, v)
     chi, psi = lattice.phases(u.ravel(), v.ravel(), steer)
     factor, step = np.empty(u.size), max(_VALUES_AT_ONCE // values_a_direction, 1)
     for start in range(0, u.size, step):
@@ -136,7 +146,7 @@ def _transform(table: ComplexArray) -> ComplexArray:
 
 def _power_samples(autocorrelation: ArrayLike) -> FloatArray:
     """ξ of eq. 7. Only an autocorrelation has a transform that is real and not negative."""
-    xi = _transform(_table(autocorrelation, "autocorrelation"))
+    xi = _transform(site_table(autocorrelation, "autocorrelation"))
     if max(np.abs(xi.imag).max(), -xi.real.min()) > _ROUNDING * np.abs(xi).max():
         raise InputError(
             "this is not a cyclic autocorrelation with zero lag at [0, 0], since its transform is "
@@ -145,30 +155,10 @@ def _power_samples(autocorrelation: ArrayLike) -> FloatArray:
     return np.maximum(xi.real, 0)
 
 
-def _table(values: ArrayLike, name: str) -> ComplexArray:
-    refusal = InputError(f"the {name} must be P rows of Q finite numbers, one a lattice site")
-    try:
-        table = np.asarray(values, complex)
-    except (TypeError, ValueError):
-        raise refusal from None
-    if table.ndim != 2 or not table.size or not np.isfinite(table).all():
-        raise refusal
-    return table
-
-
-def _directions(u: ArrayLike, v: ArrayLike) -> tuple[FloatArray, FloatArray]:
-    refusal = InputError("u and v must be finite direction cosines, in shapes that broadcast")
-    try:
-        first, second = np.broadcast_arrays(np.asarray(u, float), np.asarray(v, float))
-    except (TypeError, ValueError):
-        raise refusal from None
-    if not (np.isfinite(first).all() and np.isfinite(second).all()):
-        raise refusal
-    return first, second
-
-
 def _refuse_bad_draws(quantile: float | None, trials: int, seed: int) -> None:
-    if quantile is not None and not 0 <= quantile <= 1:
-        raise InputError(f"quantile must be between 0 and 1, and not {quantile!r}")
+    if quantile is not None:
+        refuse_unless_real(quantile=quantile)
+        if not 0 <= quantile <= 1:
+            raise InputError(f"quantile must be between 0 and 1, and not {quantile!r}")
     refuse_unless_whole("trials", trials, 1)
     refuse_unless_whole("seed", seed, 0)

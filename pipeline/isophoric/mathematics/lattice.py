@@ -1,14 +1,14 @@
 """The array's lattice, its pattern samples (eq. 8) and its grating lobes (eq. 25)."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from isophoric.errors import InputError
+from isophoric.mathematics.arguments import finite_reals, refuse_unless_instance
 from isophoric.mathematics.arrays import FloatArray, IntArray
-from isophoric.mathematics.direction import BROADSIDE, Direction
+from isophoric.mathematics.direction import BROADSIDE, Direction, refuse_unless_direction
 
 SMALLEST_SPACING = 0.01
 
@@ -22,10 +22,11 @@ class Lattice:
 
     def __post_init__(self) -> None:
         for name in ("d1", "d2"):
-            axis = tuple(float(part) for part in getattr(self, name))
-            if len(axis) != 2 or not all(map(math.isfinite, axis)):
-                raise InputError(f"{name} must be two finite numbers, [x, y] in wavelengths")
-            object.__setattr__(self, name, axis)
+            refusal = f"{name} must be two finite numbers, [x, y] in wavelengths"
+            axis = finite_reals(getattr(self, name), refusal)
+            if axis.shape != (2,):
+                raise InputError(refusal)
+            object.__setattr__(self, name, tuple(axis.tolist()))
         if abs(self.nu) < SMALLEST_SPACING**2 / 2 or self.nearest_spacing < SMALLEST_SPACING:
             raise InputError(
                 f"the lattice d1 = {list(self.d1)}, d2 = {list(self.d2)} is degenerate: its sites "
@@ -82,7 +83,12 @@ class Lattice:
 
     def grating_lobes(self, steer: Direction = BROADSIDE, radius: float = 1.0) -> FloatArray:
         """(u, v) [N, 2] of the grating lobes (eq. 25) within `radius` of u = v = 0."""
+        refuse_unless_direction(steer)
         return _points_in_disc(self.basis, steer, radius)
+
+
+def refuse_unless_lattice(lattice: object) -> None:
+    refuse_unless_instance("lattice", lattice, Lattice, "Lattice(d1=(0.5, 0), d2=(0, 0.5))")
 
 
 def reduce_basis(basis: FloatArray) -> FloatArray:

@@ -6,16 +6,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isophoric.errors import InputError
+from isophoric.mathematics.arguments import finite_numbers
 from isophoric.mathematics.arrays import BoolArray, ComplexArray, FloatArray
 from isophoric.mathematics.direction import Direction
-from isophoric.mathematics.lattice import Lattice
+from isophoric.mathematics.lattice import Lattice, refuse_unless_lattice
 
 
 def as_mask(values: ArrayLike) -> BoolArray:
     """A read-only [P, Q] boolean copy of a table of zeros and ones."""
-    table = np.asarray(values)
-    if table.ndim != 2 or not np.isin(table, (0, 1)).all():
-        raise InputError("a mask must be P rows of Q zeros and ones")
+    refusal = "a mask must be P rows of Q zeros and ones"
+    table = finite_numbers(values, refusal)
+    if table.ndim != 2 or not ((table == 0) | (table == 1)).all():
+        raise InputError(refusal)
     if not table.any():
         raise InputError("the mask is empty; put a 1 at each site that holds an element")
     mask = table.astype(bool)
@@ -31,6 +33,7 @@ class Layout:
     lattice: Lattice
 
     def __post_init__(self) -> None:
+        refuse_unless_lattice(self.lattice)
         object.__setattr__(self, "mask", as_mask(self.mask))
 
     @property
@@ -65,14 +68,15 @@ class Layout:
 
     def checked_weights(self, weights: ArrayLike) -> ComplexArray:
         """[H] complex weights, from one number, H of them, or a [P, Q] table."""
-        values = np.asarray(weights, complex)
+        refusal = (
+            f"weights must be {self.count} finite numbers, one an element in the mask's "
+            f"row-major order, or a {self.shape[0]} x {self.shape[1]} table"
+        )
+        values = finite_numbers(weights, refusal)
         if values.shape == self.shape:
             values = values[self.mask]
-        if values.shape not in ((), (self.count,)) or not np.isfinite(values).all():
-            raise InputError(
-                f"weights must be {self.count} finite numbers, one an element in the mask's "
-                f"row-major order, or a {self.shape[0]} x {self.shape[1]} table"
-            )
+        if values.shape not in ((), (self.count,)):
+            raise InputError(refusal)
         if not values.any():
             raise InputError("every weight is zero; drive at least one element")
         return np.broadcast_to(values, self.count)

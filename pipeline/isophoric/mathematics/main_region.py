@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isophoric.mathematics.arrays import BoolArray, FloatArray
+from isophoric.mathematics.direction import Direction
+from isophoric.mathematics.lattice import Lattice
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,16 @@ class MainRegion:
         product = np.sin(chi / 2) * np.sin(psi / 2)
         arms = (chi < np.pi) & (psi < np.pi) & (product < self.threshold)
         return arms | ((chi < 2 * np.pi / self.shape[0]) & (psi < 2 * np.pi / self.shape[1]))
+
+    def visible_share(self, lattice: Lattice, steer: Direction) -> float:
+        """The part of the visible disc that M covers, to about 0.002."""
+        u, v = np.mgrid[-1:1:200j, -1:1:200j]
+        visible = np.hypot(u, v) < 1
+        return float(self.contains(*lattice.phases(u[visible], v[visible], steer)).mean())
+
+    def covers_all(self, lattice: Lattice, steer: Direction) -> bool:
+        """Whether nothing visible is left, but for points where M's edge touches the horizon."""
+        return bool(np.hypot(*lattice.directions(*self.outline(), steer)).min() > 1 - 1e-9)
 
     def outline(self, points_per_sample: int = 16) -> tuple[FloatArray, FloatArray]:
         """(χ, ψ) along the edge of M, in order and closed, at least that dense."""

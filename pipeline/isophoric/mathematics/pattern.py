@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from isophoric.mathematics.arguments import checked_cosines, refuse_unless_instance
 from isophoric.mathematics.arrays import ComplexArray, FloatArray
 from isophoric.mathematics.direction import BROADSIDE, Direction
-from isophoric.mathematics.element import ISOTROPIC, Pattern
+from isophoric.mathematics.element import ISOTROPIC, Pattern, refuse_unless_steered_element
 from isophoric.mathematics.layout import Layout
 from isophoric.mathematics.metrics import Figures, figures_of_merit
 
@@ -48,6 +49,10 @@ class AnalyticPattern:
     steer: Direction = BROADSIDE
     weights: ArrayLike = 1.0
 
+    def __post_init__(self) -> None:
+        refuse_unless_instance("layout", self.layout, Layout, "Layout(mask, lattice)")
+        refuse_unless_steered_element(self.element, self.steer)
+
     @cached_property
     def _site_weights(self) -> ComplexArray:
         table = np.zeros(self.layout.shape, complex)
@@ -59,5 +64,6 @@ class AnalyticPattern:
         return figures_of_merit(self, self.layout, self.steer)
 
     def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
+        u, v = checked_cosines(u, v)
         factor = array_factor(self._site_weights, *self.layout.lattice.phases(u, v, self.steer))
         return self.element.power(u, v, below) * (factor.real**2 + factor.imag**2)

@@ -1,11 +1,13 @@
 """Figures of merit, bounds and match against the steering angle."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from isophoric.errors import InputError
+from isophoric.mathematics.arguments import finite_reals
 from isophoric.mathematics.arrays import FloatArray, by_column
 from isophoric.mathematics.beam import Beam
 from isophoric.mathematics.difference_set import is_difference_set
@@ -39,11 +41,12 @@ def scan(
     layout: Layout,
     element: Pattern,
     require: Requirements,
-    theta_deg: Iterable[float],
+    theta_deg: ArrayLike,
     phi_deg: float,
 ) -> Scan:
     """Steer through `theta_deg`. Required levels, which belong to one steering, are left out."""
-    theta, require = np.unique(np.fromiter(theta_deg, float)), replace(require, levels=())
+    theta = np.unique(finite_reals(theta_deg, "theta_deg must be angles, such as [0, 15, 30]"))
+    require = replace(require, levels=())
     if not theta.size:
         raise InputError("theta_deg is empty; give the angles to scan")
     measured, promised = [], []

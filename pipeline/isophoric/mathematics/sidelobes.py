@@ -93,7 +93,10 @@ def find_sidelobes(
         u, v = uv[levels.argmax()]
         return Lobe(float(decibels(levels.max())), float(u), float(v))
 
-    return highest(np.vstack([peaks[outside(peaks)], borders])), highest(peaks)
+    counted = np.vstack([peaks[outside(peaks)], borders])
+    if region.covers_all(layout.lattice, steer):
+        counted = counted[:0]
+    return highest(counted), highest(peaks)
 
 
 _Power = Callable[[FloatArray], FloatArray]

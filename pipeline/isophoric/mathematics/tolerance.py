@@ -6,7 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from isophoric.errors import InputError
-from isophoric.mathematics.arrays import ComplexArray, FloatArray, by_column, refuse_unless_whole
+from isophoric.mathematics.arguments import (
+    refuse_unless_instance,
+    refuse_unless_real,
+    refuse_unless_whole,
+)
+from isophoric.mathematics.arrays import ComplexArray, FloatArray, by_column
 from isophoric.mathematics.direction import Direction
 from isophoric.mathematics.element import Pattern
 from isophoric.mathematics.layout import Layout
@@ -26,7 +31,12 @@ class Errors:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        if not (0 <= self.amplitude_db < np.inf and 0 <= self.phase_deg < np.inf):
+        refuse_unless_real(
+            amplitude_db=self.amplitude_db,
+            phase_deg=self.phase_deg,
+            dead_fraction=self.dead_fraction,
+        )
+        if min(self.amplitude_db, self.phase_deg) < 0:
             raise InputError("amplitude_db and phase_deg are standard deviations: give 0 or more")
         if not 0 <= self.dead_fraction < 1:
             raise InputError("dead_fraction must be at least 0 and under 1")
@@ -62,6 +72,7 @@ def monte_carlo(
     errors: Errors,
 ) -> Tolerance:
     """A dead element has no source, but stays in place and terminated."""
+    refuse_unless_instance("errors", errors, Errors, "Errors(amplitude_db=0.5, phase_deg=5)")
     random, rows = np.random.default_rng(errors.seed), []
     for _ in range(errors.trials):
         gain, phase = random.standard_normal((2, layout.count))

@@ -3,12 +3,9 @@
 import math
 from collections.abc import Mapping
 
-import numpy as np
-
 from isophoric.mathematics.bounds import BOUND_NAMES, sample_level_db
 from isophoric.mathematics.direction import BROADSIDE
 from isophoric.mathematics.lattice import Lattice
-from isophoric.mathematics.layout import Layout
 from isophoric.mathematics.main_region import MainRegion
 from isophoric.mathematics.requirements import Requirements, is_floor
 from isophoric.mathematics.verdicts import Verdict, bounds_by_quantity, judge
@@ -83,10 +80,11 @@ def requirement_notes(problem: Problem, trial: Trial) -> list[str]:
             "the shift and is sensitive to errors. A lattice can put samples on two directions "
             "at most in general, and on one if they are nearly in line with the beam."
         )
+    share = MainRegion(layout.shape, layout.count).visible_share(layout.lattice, problem.steer)
     notes.append(
         f"That layout has sll_db {trial.values['sll_db']:.2f} and peak_sll_db "
         f"{trial.values['peak_sll_db']:.2f}; sll_db leaves out the region M, here "
-        f"{100 * _share_of_m(problem, layout):.0f} % of the visible disc."
+        f"{100 * share:.0f} % of the visible disc."
     )
     if (fill := layout.count / layout.mask.size) > 2 / 3:
         notes.append(
@@ -151,10 +149,3 @@ def _given_lattice_warnings(problem: Problem, lattice: Lattice) -> list[str]:
             f"It leaves less than {DIPOLE_CLEARANCE} wavelengths between neighbouring dipoles."
         )
     return warnings
-
-
-def _share_of_m(problem: Problem, layout: Layout) -> float:
-    u, v = np.mgrid[-1:1:201j, -1:1:201j]
-    visible = np.hypot(u, v) <= 1
-    phases = layout.lattice.phases(u[visible], v[visible], problem.steer)
-    return float(MainRegion(layout.shape, layout.count).contains(*phases).mean())

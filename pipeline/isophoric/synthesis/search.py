@@ -7,7 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from isophoric.errors import InputError
-from isophoric.mathematics.arrays import BoolArray, refuse_unless_whole
+from isophoric.mathematics.arguments import refuse_unless_whole
+from isophoric.mathematics.arrays import BoolArray
 from isophoric.mathematics.automorphisms import distinct_images
 from isophoric.mathematics.batch import Aperture
 from isophoric.mathematics.coupling import CoupledAperture

@@ -6,12 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isophoric.errors import InputError
+from isophoric.mathematics.arguments import finite_reals
 from isophoric.mathematics.arrays import FloatArray, by_column
 from isophoric.mathematics.bounds import closed_form_bounds
 from isophoric.mathematics.difference_set import DifferenceSet
 from isophoric.mathematics.direction import BROADSIDE, Direction
-from isophoric.mathematics.element import ISOTROPIC, Pattern
-from isophoric.mathematics.lattice import Lattice
+from isophoric.mathematics.element import ISOTROPIC, Pattern, refuse_unless_steered_element
+from isophoric.mathematics.lattice import Lattice, refuse_unless_lattice
 from isophoric.mathematics.metrics import FIGURE_NAMES
 from isophoric.synthesis.problem import Problem
 from isophoric.synthesis.search import search
@@ -29,9 +30,12 @@ def figures_by_skew(
     Each value, in wavelengths, replaces the x of the lattice's d2. The shift with the lowest
     `sll_db` is found anew on each lattice.
     """
-    skews = np.atleast_1d(np.asarray(d2x, float))
+    refuse_unless_lattice(lattice)
+    refuse_unless_steered_element(element, steer)
+    refusal = "d2x must be a list of one or more lengths, in wavelengths"
+    skews = np.atleast_1d(finite_reals(d2x, refusal))
     if skews.ndim != 1 or not skews.size:
-        raise InputError("d2x must be a list of one or more lengths, in wavelengths")
+        raise InputError(refusal)
     rows = []
     for skewed in [Lattice(lattice.d1, (x, lattice.d2[1])) for x in skews]:
         best = search(Problem(element, steer), (generator,), skewed).figures

@@ -1,5 +1,6 @@
 """`isophoric export`."""
 
+import re
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -20,6 +21,7 @@ from isophoric.mathematics.arrays import ComplexArray
 from isophoric.mathematics.beam import Beam
 
 _Writers = dict[str, Callable[[Path], None]]
+_OURS = re.compile(r"positions\.csv|array\.nec|(openems|nec2)(\.s\d+p|-port-\d+\.ffd)")
 _NEEDS = {
     "positions": "a frequency: give --frequency, or state one in the design",
     "touchstone": "the S-matrix: run the design with `fullwave: {ports: each}`",
@@ -57,6 +59,9 @@ def export(
     for kind in () if only else EXPORTS:
         if kind not in possible:
             print(f"Left out {kind}, which needs {_NEEDS[kind]}")
+    if older := sorted(p.name for p in out.iterdir() if _OURS.fullmatch(p.name) and p not in files):
+        more = f" and {len(older) - 3} more" if len(older) > 3 else ""
+        print(f"{out} also holds {', '.join(older[:3])}{more}, which this export did not write.")
 
 
 def _writers(result: Result, model: Model, hertz: float | None) -> dict[str, _Writers]:

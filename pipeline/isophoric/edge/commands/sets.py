@@ -14,7 +14,7 @@ _HEADER = ("P", "Q", "H", "gamma", "SLL_INF dB", "SLL_SUP dB", "D_INF dB", "BW_S
 _FOOTNOTE = """
 Bounds are for isotropic elements on a half-wave square lattice, at broadside. SLL_INF is also the
 level of every pattern sample. Both SLL bounds are on sll_db, which leaves out the near-in
-sidelobes: peak_sll_db is about -11 to -15 dB at every size. BW_SUP fails for oblong apertures."""
+sidelobes: peak_sll_db is typically -10 to -15 dB at any size. BW_SUP fails for oblong apertures."""
 
 
 def sets(file: Path | None, **limits: float | None) -> None:

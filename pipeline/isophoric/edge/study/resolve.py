@@ -13,7 +13,7 @@ from isophoric.edge.study.design import Design, rows_of
 from isophoric.edge.study.elements import Spec, input_path, pattern_of, resolve_element
 from isophoric.edge.study.schema import Place
 from isophoric.errors import InputError
-from isophoric.files.layout_file import read_mask
+from isophoric.files.layout_file import read_mask_table
 from isophoric.files.quantities import format_frequency, parse_frequency_hz
 from isophoric.files.set_file import read_sets
 from isophoric.mathematics.catalogue import first_generator
@@ -38,7 +38,7 @@ class Resolver:
     def __init__(self, folder: Path) -> None:
         self._element = cache(lambda text, hertz: resolve_element(text, folder, hertz))
         self._pattern = cache(lambda text, hertz: pattern_of(self._element(text, hertz)))
-        self._layout = cache(lambda text: _layout_rows(input_path(text, folder)))
+        self._layout = cache(lambda text: _layout_keys(input_path(text, folder)))
         self._own_sets = cache(lambda text: read_sets(input_path(text, folder)))
         self._check_simulation = cache(lambda text: limits.check_simulation(json.loads(text)))
 
@@ -85,7 +85,7 @@ class Resolver:
                 )
             spec["search"]["method"] = "none"
             with (place / "layout").blamed():
-                spec |= {"layout": self._layout(given["layout"]), "lattice": _HALF_WAVE_SQUARE}
+                spec |= {**self._layout(given["layout"]), "lattice": _HALF_WAVE_SQUARE}
         if named := given.get("set"):
             with (place / "set").blamed():
                 spec["set"] = self._set({"file": named} if isinstance(named, str) else named)
@@ -156,10 +156,10 @@ def _refuse_nulls(radiator: Pattern, design: Design, place: Place) -> None:
             refuse_null(radiator, min(steerings, key=lambda s: float(radiator.power(s.u, s.v))))
 
 
-def _layout_rows(path: Path) -> list[str]:
-    mask = read_mask(path)
+def _layout_keys(path: Path) -> Spec:
+    mask, cleared = read_mask_table(path)
     limits.check_sites(mask)
-    return rows_of(mask)
+    return {"layout": rows_of(mask)} | ({"layout_skipped_lines": cleared} if cleared else {})
 
 
 def _of_one_size(held: tuple[DifferenceSet, ...], named: Spec) -> Spec:

@@ -29,7 +29,7 @@ def plot_band(result: Result, model: str | None = None, *, ax: Axes | None = Non
         )
     ax, hertz = canvas.axis_for(ax, result.name), np.array(sorted(shown.embedded))
     arrays = [shown.embedded[frequency] for frequency in hertz]
-    active = decibels(np.abs([_active_reflection(array, beam) for array in arrays]) ** 2)
+    active = decibels(np.abs([_active_reflection(array) for array in arrays]) ** 2)
     passive = decibels(np.abs([array.s.diagonal() for array in arrays]) ** 2)
     scale, unit = frequency_unit(hertz[-1])
     x, best, worst = hertz / scale, active.min(axis=1), active.max(axis=1)
@@ -47,9 +47,9 @@ def plot_band(result: Result, model: str | None = None, *, ax: Axes | None = Non
     )
 
 
-def _active_reflection(array: EmbeddedArray, beam: Beam) -> ComplexArray:
+def _active_reflection(array: EmbeddedArray) -> ComplexArray:
     """The ports need S alone, so blank patterns spare reading every stored one."""
     grid = Grid(90, over_ground=True)
     blank = np.zeros((2, *grid.shape), complex)
     ports = replace(array, grid=grid, patterns=lambda: repeat(blank, array.layout.count))
-    return ports.drive(beam.steer, source_ohm=beam.source_ohm).active_reflection
+    return ports.drive().active_reflection
