@@ -20,7 +20,7 @@ setup: .venv/installed openems
 openems: .venv/installed
 	@$(BIN)/python -m isophoric.solvers.openems.locate 2>/dev/null || \
 		scripts/apt-install python3-openems || \
-		echo "Going on without openEMS: analytic and NEC-2 studies still run."
+		echo "Going on without openEMS: studies run unless they use it, as a solver or for a dipole element."
 
 run: setup
 	$(BIN)/snakemake --cores $(CORES)
