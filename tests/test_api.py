@@ -27,6 +27,7 @@ def result(tmp_path_factory):
         (lambda r: r.drive(source_ohm="50"), "source_ohm"),
         (lambda r: r.drive(weights="taylor"), "weights"),
         (lambda r: r.drive().power(30, 0), "direction cosines"),
+        (lambda r: r.drive().far_field.field(30, 0), "direction cosines"),
         (lambda r: r.drive().polarised_power("x", 0), "direction cosines"),
         (lambda r: r.drive("analytic").power(0, np.nan), "direction cosines"),
         (lambda r: r.array(frequency_hz=2.2), "no unit"),
@@ -49,6 +50,7 @@ def test_a_result_refuses_a_wrong_argument(result, call, named):
         (iso.Errors, ["1 dB"], "amplitude_db"),
         (iso.Lattice, [0.5, 0.5], "d1"),
         (iso.Layout, [[[1, 0], [1]], SQUARE], "mask"),
+        (iso.Layout, [[["1", "0"], ["0", "1"]], SQUARE], "mask"),
         (iso.Layout, [MASK, ((0.5, 0), (0, 0.5))], "lattice"),
         (iso.AnalyticPattern, [MASK], "layout"),
         (iso.AnalyticPattern, [LAYOUT, "cosine-x"], "element_pattern"),
@@ -69,3 +71,11 @@ def test_a_result_refuses_a_wrong_argument(result, call, named):
 def test_a_function_refuses_a_wrong_argument(function, arguments, named):
     with pytest.raises(iso.InputError, match=named):
         function(*arguments)
+
+
+def test_the_checks_pass_generators_sets_and_numpy_shapes(result):
+    for angles in ((10 * step for step in range(2)), {0, 10}):
+        assert result.scan("analytic", theta_deg=angles).theta_deg.tolist() == [0, 10]
+    shape = np.array([5, 7])
+    assert iso.closed_form_bounds(shape, 17, SQUARE) == iso.closed_form_bounds((5, 7), 17, SQUARE)
+    assert (iso.difference_set(shape) == MASK).all()

@@ -78,15 +78,16 @@ def _rows(path: Path) -> tuple[list[_Row], list[int]]:
         raise refusal(path, None, f"the file is past the limit of {LIMIT_LINES:,} lines; {_FORM}")
     rows, cleared, cell_count = [], [], 0
     for number, line in enumerate(text.split("\n"), 1):
+        content = _COMMENT.sub("", line)
         try:
-            cells = _cells(_COMMENT.sub("", line))
+            cells = _cells(content)
         except csv.Error:
             raise refusal(path, number, f"this line is too long to be a row; {_FORM}") from None
         if (cell_count := cell_count + len(cells)) > 2 * LIMIT_SITES:
             raise _too_large(path)
         if cells:
             rows.append(_Row(number, cells))
-        elif {*_COMMENT.sub("", line)} & {*",;\t|"}:
+        elif {*content} & {*",;\t|"}:
             cleared.append(number)
     return rows, cleared
 

@@ -1,5 +1,6 @@
 """One design's results, and what can be computed from them with no solver."""
 
+from collections.abc import Iterator, Set
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -139,7 +140,7 @@ class Result:
         self,
         model: str | None = None,
         *,
-        theta_deg: ArrayLike = range(0, 65, 5),
+        theta_deg: ArrayLike | Iterator[float] | Set[float] = range(0, 65, 5),
         phi_deg: float = 0.0,
         source_ohm: float | None = None,
     ) -> Scan:

@@ -17,9 +17,10 @@ def refuse_unless_whole(name: str, value: object, least: int) -> None:
 
 
 def refuse_unless_size(shape: object, count: object) -> None:
-    if not (isinstance(shape, tuple | list) and len(shape) == 2):
+    sides = shape.tolist() if isinstance(shape, np.ndarray) else shape
+    if not (isinstance(sides, tuple | list) and len(sides) == 2):
         raise InputError(f"shape must be (P, Q), such as (11, 13), and not {shape!r:.60}")
-    for name, value in zip(("P", "Q", "count"), (*shape, count), strict=True):
+    for name, value in zip(("P", "Q", "count"), (*sides, count), strict=True):
         refuse_unless_whole(name, value, 0)
 
 

@@ -108,7 +108,7 @@ class FarField:
         return scipy.fft.ifft2(padded, norm="forward", overwrite_x=True)
 
     def _centred(self, u: ArrayLike, v: ArrayLike, below: bool) -> ComplexArray:
-        theta, phi = angles(*checked_cosines(u, v, reach=1), below)
+        theta, phi = angles(u, v, below)
         if below and self.grid.over_ground:
             return np.zeros((2, *theta.shape), complex)
         index = np.array([theta.ravel(), phi.ravel()]) * self._spline.shape[1] / (2 * np.pi)
@@ -117,11 +117,11 @@ class FarField:
 
     def field(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> ComplexArray:
         """(r·E_theta, r·E_phi) towards (u, v)."""
-        u, v = checked_cosines(u, v)
+        u, v = checked_cosines(u, v, reach=1)
         path = self.centre[0] * u + self.centre[1] * v
         return self._centred(u, v, below) * np.exp(2j * np.pi * path)
 
     def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
         """Radiation intensity towards (u, v), in watts a steradian."""
-        field = self._centred(u, v, below)
+        field = self._centred(*checked_cosines(u, v, reach=1), below)
         return (field.real**2 + field.imag**2).sum(axis=0) / (2 * FREE_SPACE_OHM)

@@ -15,8 +15,11 @@ from isophoric.mathematics.lattice import Lattice, refuse_unless_lattice
 def as_mask(values: ArrayLike) -> BoolArray:
     """A read-only [P, Q] boolean copy of a table of zeros and ones."""
     refusal = "a mask must be P rows of Q zeros and ones"
-    table = finite_numbers(values, refusal)
-    if table.ndim != 2 or not ((table == 0) | (table == 1)).all():
+    try:
+        table = np.asarray(values)
+    except ValueError:  # rows of unequal length
+        raise InputError(refusal) from None
+    if table.ndim != 2 or not np.isin(table, (0, 1)).all():
         raise InputError(refusal)
     if not table.any():
         raise InputError("the mask is empty; put a 1 at each site that holds an element")

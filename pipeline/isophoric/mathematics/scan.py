@@ -1,6 +1,6 @@
 """Figures of merit, bounds and match against the steering angle."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -41,11 +41,12 @@ def scan(
     layout: Layout,
     element: Pattern,
     require: Requirements,
-    theta_deg: ArrayLike,
+    theta_deg: ArrayLike | Iterator[float] | Set[float],
     phi_deg: float,
 ) -> Scan:
     """Steer through `theta_deg`. Required levels, which belong to one steering, are left out."""
-    theta = np.unique(finite_reals(theta_deg, "theta_deg must be angles, such as [0, 15, 30]"))
+    angles = list(theta_deg) if isinstance(theta_deg, Iterator | Set) else theta_deg
+    theta = np.unique(finite_reals(angles, "theta_deg must be angles, such as [0, 15, 30]"))
     require = replace(require, levels=())
     if not theta.size:
         raise InputError("theta_deg is empty; give the angles to scan")
