@@ -18,14 +18,14 @@ from typing import TypeVar
 import numpy as np
 from scipy import fft
 
-from isophoric.mathematics.automorphisms import distinct_images
-from isophoric.mathematics.batch import Aperture
-from isophoric.mathematics.catalogue import generators
-from isophoric.mathematics.dipole import Dipole
-from isophoric.mathematics.element import ModelElement
-from isophoric.mathematics.lattice import Lattice
-from isophoric.mathematics.metrics import FIGURE_NAMES, Figures, figures_of_merit
-from isophoric.solvers.nec2 import drive_together
+from isophoric.geometry.lattice import Lattice
+from isophoric.radiation.element import ModelElement
+from isophoric.radiation.metrics import FIGURE_NAMES, Figures, figures_of_merit
+from isophoric.radiators.dipole import Dipole
+from isophoric.sets.automorphisms import distinct_images
+from isophoric.sets.catalogue import generators
+from isophoric.solvers.nec2.solver import drive_together
+from isophoric.synthesis.batch.aperture import Aperture
 from isophoric.synthesis.problem import Problem, Search
 from isophoric.synthesis.screening import Screen
 from isophoric.synthesis.search import search

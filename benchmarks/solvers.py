@@ -25,10 +25,10 @@ from unittest.mock import patch
 import numpy as np
 
 from isophoric import Direction, Lattice, Layout, difference_set, open_result
-from isophoric.mathematics.dipole import Dipole
+from isophoric.radiators.dipole import Dipole
 from isophoric.solvers.cost import nec2_cost, openems_cost
-from isophoric.solvers.model import ArrayModel
-from isophoric.solvers.nec2 import Nec2
+from isophoric.solvers.hardware import ArrayModel
+from isophoric.solvers.nec2.solver import Nec2
 from isophoric.solvers.openems import solver as openems
 from isophoric.solvers.openems.locate import find_openems
 from isophoric.solvers.openems.mesh import Domain

@@ -9,15 +9,15 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from isophoric.mathematics import catalogue
-from isophoric.mathematics.bounds import closed_form_bounds
-from isophoric.mathematics.caveats import bound_caveats
-from isophoric.mathematics.direction import BROADSIDE, Direction
-from isophoric.mathematics.element import ISOTROPIC, ModelElement
-from isophoric.mathematics.lattice import Lattice
-from isophoric.mathematics.predictions import predict
+from isophoric.geometry.direction import BROADSIDE, Direction
+from isophoric.geometry.lattice import Lattice
+from isophoric.radiation.element import ISOTROPIC, ModelElement
+from isophoric.sets import catalogue
 from isophoric.synthesis.problem import Problem
 from isophoric.synthesis.search import search
+from isophoric.theory.bounds import closed_form_bounds
+from isophoric.theory.caveats import bound_caveats
+from isophoric.theory.predictions import predict
 
 BOUNDS = ("SLL_INF", "SLL_SUP", "D_INF", "BW_SUP")
 ROUNDING = 1e-3

@@ -8,11 +8,11 @@ import numpy as np
 import skrf
 
 from isophoric import AnalyticPattern, Direction, Lattice, Layout, element_pattern, open_result
-from isophoric.mathematics.dipole import Dipole
-from isophoric.mathematics.element import peak_directivity_dbi
-from isophoric.mathematics.metrics import FIGURE_NAMES, Figures
-from isophoric.solvers.model import isolated
-from isophoric.solvers.nec2 import Nec2
+from isophoric.radiation.element import peak_directivity_dbi
+from isophoric.radiation.metrics import FIGURE_NAMES, Figures
+from isophoric.radiators.dipole import Dipole
+from isophoric.solvers.hardware import isolated
+from isophoric.solvers.nec2.solver import Nec2
 from isophoric.solvers.openems.solver import OpenEms
 
 REFERENCE = Path(__file__).parents[1] / "tests" / "data"

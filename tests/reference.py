@@ -5,10 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
-from isophoric.mathematics.dipole import Dipole
-from isophoric.mathematics.direction import Direction
-from isophoric.mathematics.lattice import Lattice
-from isophoric.mathematics.layout import Layout
+from isophoric.geometry.direction import Direction
+from isophoric.geometry.lattice import Lattice
+from isophoric.geometry.layout import Layout
+from isophoric.radiators.dipole import Dipole
 
 DATA = Path(__file__).parent / "data"
 METRICS = json.loads((DATA / "metrics.json").read_text())

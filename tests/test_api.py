@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import isophoric as iso
-from results import small_result
+from small_result import small_result
 
 SQUARE = iso.Lattice((0.5, 0), (0, 0.5))
 MASK = iso.difference_set((5, 7))

@@ -6,9 +6,9 @@ import matplotlib.pyplot as plt
 import pytest
 
 from isophoric import Direction
-from isophoric.edge.shipped import ROOT
-from isophoric.edge.study.load import load_study
-from isophoric.edge.study.schema import schema_of
+from isophoric.study.load import load_study
+from isophoric.study.schema import schema_of
+from isophoric.study.shipped import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

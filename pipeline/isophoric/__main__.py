@@ -1,5 +1,5 @@
 import sys
 
-from isophoric.edge.cli import main
+from isophoric.cli.main import main
 
 sys.exit(main())

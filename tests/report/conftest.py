@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from isophoric.edge.notebook import run_design
-from results import small_result
+from isophoric.scripting import run_design
+from small_result import small_result
 
 
 @pytest.fixture(scope="session")

@@ -7,15 +7,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from isophoric.errors import InputError
-from isophoric.mathematics.catalogue import entries, first_generator, generators
-from isophoric.mathematics.dipole import Dipole, refuse_contact
-from isophoric.mathematics.direction import Direction
-from isophoric.mathematics.element import ModelElement
-from isophoric.mathematics.lattice import Lattice
-from isophoric.mathematics.requirements import Level, Requirements
+from isophoric.geometry.direction import Direction
+from isophoric.geometry.lattice import Lattice
+from isophoric.radiation.element import ModelElement
+from isophoric.radiators.dipole import Dipole, refuse_contact
+from isophoric.sets.catalogue import entries, first_generator, generators
 from isophoric.synthesis.choice import choose
 from isophoric.synthesis.problem import Problem, Search
 from isophoric.synthesis.search import search
+from isophoric.verdicts.requirements import Level, Requirements
 
 SKEWED = Lattice((0.5, 0), (0.3, 0.5))
 ISOTROPIC_COLUMN = Problem(require=Requirements(-23, None, 29, 6, (Level(0.53, 0.045, -30),)))

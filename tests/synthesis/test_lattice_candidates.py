@@ -2,12 +2,12 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from isophoric.mathematics.dipole import Dipole
-from isophoric.mathematics.direction import Direction
-from isophoric.mathematics.lattice import Lattice
-from isophoric.mathematics.requirements import Level, Requirements
+from isophoric.geometry.direction import Direction
+from isophoric.geometry.lattice import Lattice
+from isophoric.radiators.dipole import Dipole
 from isophoric.synthesis.lattice_candidates import candidate_bases, on_mesh, pinned_levels
 from isophoric.synthesis.problem import Problem
+from isophoric.verdicts.requirements import Level, Requirements
 
 SHAPE = (15, 17)
 LEVELS = st.builds(Level, st.floats(-0.7, 0.7), st.floats(-0.7, 0.7), st.floats(-30, -10))

@@ -7,21 +7,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from isophoric.errors import InputError
-from isophoric.mathematics.automorphisms import distinct_images
-from isophoric.mathematics.catalogue import generators
-from isophoric.mathematics.coupling import CoupledAperture
-from isophoric.mathematics.difference_set import DifferenceSet
-from isophoric.mathematics.dipole import Dipole
-from isophoric.mathematics.direction import Direction
-from isophoric.mathematics.element import ModelElement
-from isophoric.mathematics.lattice import Lattice
-from isophoric.mathematics.layout import Layout
-from isophoric.mathematics.metrics import FIGURE_NAMES, figures_of_merit, level_db
-from isophoric.mathematics.pattern import AnalyticPattern
-from isophoric.mathematics.requirements import Level, Requirements
-from isophoric.solvers.nec2 import drive_together
+from isophoric.geometry.direction import Direction
+from isophoric.geometry.lattice import Lattice
+from isophoric.geometry.layout import Layout
+from isophoric.radiation.element import ModelElement
+from isophoric.radiation.metrics import FIGURE_NAMES, figures_of_merit, level_db
+from isophoric.radiation.pattern import AnalyticPattern
+from isophoric.radiators.dipole import Dipole
+from isophoric.sets.automorphisms import distinct_images
+from isophoric.sets.catalogue import generators
+from isophoric.sets.difference_set import DifferenceSet
+from isophoric.solvers.nec2.solver import drive_together
+from isophoric.solvers.reduced.wires import CoupledAperture
 from isophoric.synthesis.problem import Problem, Search
 from isophoric.synthesis.search import search
+from isophoric.verdicts.requirements import Level, Requirements
 from reference import METRICS, layout_named
 
 LATTICE = Lattice((0.5, 0), (0.3, 0.5))

@@ -3,14 +3,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from isophoric.mathematics.catalogue import first_generator
-from isophoric.mathematics.difference_set import DifferenceSet
-from isophoric.mathematics.direction import Direction
-from isophoric.mathematics.element import MODELS, ModelElement, tabulate
-from isophoric.mathematics.lattice import Lattice
-from isophoric.mathematics.layout import Layout
-from isophoric.mathematics.metrics import FIGURE_NAMES, figures_of_merit
-from isophoric.mathematics.pattern import AnalyticPattern
+from isophoric.geometry.direction import Direction
+from isophoric.geometry.lattice import Lattice
+from isophoric.geometry.layout import Layout
+from isophoric.radiation.element import MODELS, ModelElement, tabulate
+from isophoric.radiation.metrics import FIGURE_NAMES, figures_of_merit
+from isophoric.radiation.pattern import AnalyticPattern
+from isophoric.sets.catalogue import first_generator
+from isophoric.sets.difference_set import DifferenceSet
 from isophoric.synthesis.shift_figures import figures_by_shift
 from reference import METRICS, layout_named, steer_of
 

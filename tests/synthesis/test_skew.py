@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 from isophoric.errors import InputError
-from isophoric.mathematics.catalogue import first_generator
-from isophoric.mathematics.difference_set import DifferenceSet
-from isophoric.mathematics.direction import Direction
-from isophoric.mathematics.element import ModelElement
-from isophoric.mathematics.lattice import Lattice
-from isophoric.mathematics.layout import Layout
-from isophoric.mathematics.metrics import FIGURE_NAMES
-from isophoric.mathematics.pattern import AnalyticPattern
+from isophoric.geometry.direction import Direction
+from isophoric.geometry.lattice import Lattice
+from isophoric.geometry.layout import Layout
+from isophoric.radiation.element import ModelElement
+from isophoric.radiation.metrics import FIGURE_NAMES
+from isophoric.radiation.pattern import AnalyticPattern
+from isophoric.sets.catalogue import first_generator
+from isophoric.sets.difference_set import DifferenceSet
 from isophoric.synthesis.skew import figures_by_skew
 from reference import METRICS, layout_named
 

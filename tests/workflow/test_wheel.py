@@ -1,7 +1,7 @@
 import subprocess
 import sys
 
-from isophoric.edge.shipped import ROOT
+from isophoric.study.shipped import ROOT
 from machine import needs_openems
 from running import run, summary
 

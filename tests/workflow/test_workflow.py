@@ -12,8 +12,8 @@ import psutil
 import pytest
 
 from isophoric import Direction, open_result
-from isophoric.edge.shipped import SNAKEFILE
 from isophoric.solvers.openems.locate import VARIABLE
+from isophoric.study.shipped import SNAKEFILE
 from machine import faulty_openems, needs_openems
 from running import COMMAND, SIX_PORTS, run, solvers_in, stored_runs, summary
 

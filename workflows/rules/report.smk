@@ -1,4 +1,4 @@
-from isophoric.edge.study.design import PACKAGE_VERSION
+from isophoric.study.design import PACKAGE_VERSION
 
 
 rule plots:

@@ -1,9 +1,9 @@
 """The table that says how far a design's full-wave results can be trusted."""
 
-from isophoric.files.result import Result
-from isophoric.report import digest
+from isophoric.report import facts
 from isophoric.report.table import Row, Table
 from isophoric.report.wording import model_label, number
+from isophoric.results.result import Result
 
 # By key: what it is, what it should be, and the format of its value.
 _CHECKS = {
@@ -19,7 +19,7 @@ _CHECKS = {
 
 
 def checks_table(result: Result) -> Table:
-    solvers = digest.solvers_of(result)
+    solvers = facts.solvers_of(result)
     if not solvers:
         return Table("", [], [])
     rows: list[Row] = [["Version", "", *(model.solver_version or "" for model in solvers)]]

@@ -3,15 +3,15 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from isophoric.files.result import Result
-from isophoric.report import digest
+from isophoric.report import facts
 from isophoric.report.findings import certified_count, design_headline
 from isophoric.report.table import Cell, Row, Table, value_cell
 from isophoric.report.wording import counted, model_label, quantity_heading, quantity_label
+from isophoric.results.result import Result
 
 
 def swept_keys(results: Sequence[Result]) -> list[str]:
-    return list(dict.fromkeys(key for result in results for key in digest.swept_values(result)))
+    return list(dict.fromkeys(key for result in results for key in facts.swept_values(result)))
 
 
 def comparison_table(results: Sequence[Result], anchors: Mapping[str, str]) -> Table:
@@ -20,16 +20,16 @@ def comparison_table(results: Sequence[Result], anchors: Mapping[str, str]) -> T
     headings = [*(keys or ["Design"]), "Verdict", "Certified", "Elements", "Model"]
     rows: list[Row] = []
     for result in results:
-        values, models = digest.swept_values(result), digest.models_of(result)
+        values, models = facts.swept_values(result), facts.models_of(result)
         names = [values.get(key, "") for key in keys] or [result.name]
         first = [Cell(name, link=anchors.get(result.name, "")) for name in names]
         shared = [replace(cell, rows=len(models)) for cell in (*first, *_design_cells(result))]
         for model in models:
-            figures = [value_cell(digest.verdict_on(model, name)) for name in digest.SHOWN_FIGURES]
+            figures = [value_cell(facts.verdict_on(model, name)) for name in facts.SHOWN_FIGURES]
             rows.append(
                 [*(shared if model is models[0] else ()), model_label(model.name), *figures]
             )
-    figure_headings = map(quantity_heading, digest.SHOWN_FIGURES)
+    figure_headings = map(quantity_heading, facts.SHOWN_FIGURES)
     return Table("", [*headings, *figure_headings], rows, labels=len(headings))
 
 
@@ -39,10 +39,10 @@ def _design_cells(result: Result) -> list[Cell]:
     missed = [
         f"misses the {quantity_label(level.quantity)}"
         for level in result.require.levels
-        if any(digest.verdict_on(m, level.quantity).met is False for m in result.models.values())
+        if any(facts.verdict_on(m, level.quantity).met is False for m in result.models.values())
     ]
     remarks = {
-        "no full-wave check": not digest.solvers_of(result),
+        "no full-wave check": not facts.solvers_of(result),
         "a bound fails": any(
             v.bound_holds is False for model in result.models.values() for v in model.verdicts
         ),

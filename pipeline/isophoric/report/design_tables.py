@@ -4,15 +4,11 @@ import math
 
 import numpy as np
 
-from isophoric.files.quantities import format_frequency
-from isophoric.files.result import Result
-from isophoric.mathematics.arrays import FloatArray
-from isophoric.mathematics.beam import Beam
-from isophoric.mathematics.bounds import BOUND_NAMES
-from isophoric.mathematics.metrics import FIGURE_NAMES
-from isophoric.mathematics.requirements import is_floor
-from isophoric.mathematics.verdicts import Verdict
-from isophoric.report import digest
+from isophoric.formats.quantities import format_frequency
+from isophoric.geometry.arrays import FloatArray
+from isophoric.radiation.beam import Beam
+from isophoric.radiation.metrics import FIGURE_NAMES
+from isophoric.report import facts
 from isophoric.report.table import Cell, Row, Table, value_cell
 from isophoric.report.wording import (
     UNDEFINED,
@@ -26,6 +22,10 @@ from isophoric.report.wording import (
     quantity_heading,
     quantity_label,
 )
+from isophoric.results.result import Result
+from isophoric.theory.bounds import BOUND_NAMES
+from isophoric.verdicts.requirements import is_floor
+from isophoric.verdicts.verdict import Verdict
 
 
 def description(result: Result) -> list[tuple[str, str]]:
@@ -55,10 +55,10 @@ def description(result: Result) -> list[tuple[str, str]]:
 
 
 def verdicts(result: Result) -> Table:
-    models, differences = digest.models_of(result), result.solver_differences
+    models, differences = facts.models_of(result), result.solver_differences
     rows: list[Row] = []
-    for quantity in digest.quantities_of(result):
-        promise = digest.promise_on(result, quantity)
+    for quantity in facts.quantities_of(result):
+        promise = facts.promise_on(result, quantity)
         bound_name = BOUND_NAMES.get(quantity, "pattern sample")
         sign = "≥" if is_floor(quantity) else "≤"
         difference = _solver_difference(result, quantity) if differences else None
@@ -67,8 +67,8 @@ def verdicts(result: Result) -> Table:
                 quantity_heading(quantity),
                 "" if promise.required is None else f"{sign} {number(promise.required, 'g')}",
                 "" if promise.bound is None else Cell(number(promise.bound), bound_name),
-                {True: "yes", False: "no", None: ""}[digest.certified(promise)],
-                *(_judged_cell(digest.verdict_on(model, quantity)) for model in models),
+                {True: "yes", False: "no", None: ""}[facts.certified(promise)],
+                *(_judged_cell(facts.verdict_on(model, quantity)) for model in models),
                 *([number(difference, "+z.2f")] if differences else []),
             ]
         )
@@ -90,8 +90,8 @@ def verdicts(result: Result) -> Table:
 
 
 def paper(result: Result) -> Table:
-    sources = [source for source in digest.PAPER_SOURCES if result.paper.get(source)]
-    solvers = digest.solvers_of(result) if "fullwave" in sources else []
+    sources = [source for source in facts.PAPER_SOURCES if result.paper.get(source)]
+    solvers = facts.solvers_of(result) if "fullwave" in sources else []
     names = {"bounds": "Bound", "analytic": "Analytic", "fullwave": "Full-wave"}
     ours = {
         "bounds": ["ours"],
@@ -100,15 +100,15 @@ def paper(result: Result) -> Table:
     }
     headings = [f"{names[source]}, {who}" for source in sources for who in ("paper", *ours[source])]
     rows: list[Row] = []
-    for quantity in digest.quantities_of(result) if sources else ():
-        promise, row = digest.promise_on(result, quantity), [quantity_heading(quantity)]
+    for quantity in facts.quantities_of(result) if sources else ():
+        promise, row = facts.promise_on(result, quantity), [quantity_heading(quantity)]
         found: dict[str, list[float | None]] = {
             "bounds": [promise.bound],
             "analytic": [promise.value],
-            "fullwave": [digest.verdict_on(model, quantity).value for model in solvers],
+            "fullwave": [facts.verdict_on(model, quantity).value for model in solvers],
         }
         for source in sources:
-            row.append(number(digest.paper_figure(result, source, quantity), "g"))
+            row.append(number(facts.paper_figure(result, source, quantity), "g"))
             row += map(number, found[source])
         rows.append(row)
     note = (
@@ -122,13 +122,13 @@ def paper(result: Result) -> Table:
 
 
 def baselines(result: Result) -> Table:
-    quantities = digest.quantities_of(result)
+    quantities = facts.quantities_of(result)
     models = [result.models["analytic"], *result.baselines.values()] if result.baselines else []
     rows: list[Row] = [
         [
             "this design" if model.name == "analytic" else model.name,
             str(model.pattern.layout.count),
-            *(value_cell(digest.verdict_on(model, quantity)) for quantity in quantities),
+            *(value_cell(facts.verdict_on(model, quantity)) for quantity in quantities),
         ]
         for model in models
     ]
@@ -139,7 +139,7 @@ def baselines(result: Result) -> Table:
 def predictions(result: Result) -> Table:
     analytic = result.models["analytic"]
     rows = [
-        [quantity_heading(name), number(value), number(digest.verdict_on(analytic, name).value)]
+        [quantity_heading(name), number(value), number(facts.verdict_on(analytic, name).value)]
         for name, value in result.predictions.items()
     ]
     note = "Estimates for a typical shift, made without a layout. They certify nothing."
@@ -147,11 +147,11 @@ def predictions(result: Result) -> Table:
 
 
 def ports(result: Result) -> Table:
-    solvers = digest.solvers_of(result)
-    found = [digest.port_figures(model) for model in solvers]
+    solvers = facts.solvers_of(result)
+    found = [facts.port_figures(model) for model in solvers]
     rows = [
         [quantity_heading(name), *(_port_figure(name, figures[name]) for figures in found)]
-        for name in (digest.PORT_FIGURES if solvers else ())
+        for name in (facts.PORT_FIGURES if solvers else ())
     ]
     note = "The wires are lossless and there is no feed network, so the only loss is mismatch."
     if any(isinstance(m.pattern, Beam) and not m.pattern.source_ohm for m in solvers):
@@ -162,7 +162,7 @@ def ports(result: Result) -> Table:
 
 
 def scan(result: Result) -> Table:
-    scans = {m.name: m.scan for m in digest.models_of(result) if m.scan}
+    scans = {m.name: m.scan for m in facts.models_of(result) if m.scan}
     limits = (("requirement", "requirement_fails_deg"), ("bound", "bound_fails_deg"))
     rows: list[Row] = []
     for quantity in FIGURE_NAMES:
@@ -177,7 +177,7 @@ def scan(result: Result) -> Table:
 
 
 def tolerance(result: Result) -> Table:
-    runs = {m.name: m.tolerance for m in digest.models_of(result) if m.tolerance}
+    runs = {m.name: m.tolerance for m in facts.models_of(result) if m.tolerance}
     if not runs:
         return Table("", [], [])
     first = next(iter(runs.values()))
@@ -186,7 +186,7 @@ def tolerance(result: Result) -> Table:
             quantity_heading(quantity),
             *(_spread(run.values[quantity], run.chances.get(quantity)) for run in runs.values()),
         ]
-        for quantity in digest.quantities_of(result)
+        for quantity in facts.quantities_of(result)
         if quantity in first.values
     ]
     if first.chances:
@@ -217,7 +217,7 @@ def _judged_cell(verdict: Verdict) -> Cell:
 
 
 def _solver_difference(result: Result, quantity: str) -> float:
-    first, second = (digest.verdict_on(result.models[n], quantity) for n in ("openems", "nec2"))
+    first, second = (facts.verdict_on(result.models[n], quantity) for n in ("openems", "nec2"))
     return first.value - second.value
 
 

@@ -5,11 +5,8 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from isophoric.files.result import Result
-from isophoric.mathematics.bounds import BOUND_NAMES
-from isophoric.mathematics.metrics import FIGURE_NAMES
-from isophoric.mathematics.requirements import is_floor, margin, satisfies
-from isophoric.report import digest
+from isophoric.radiation.metrics import FIGURE_NAMES
+from isophoric.report import facts
 from isophoric.report.wording import (
     TRUE_DIRECTIVITY,
     amount,
@@ -21,6 +18,9 @@ from isophoric.report.wording import (
     percent,
     quantity_label,
 )
+from isophoric.results.result import Result
+from isophoric.theory.bounds import BOUND_NAMES
+from isophoric.verdicts.requirements import is_floor, margin, satisfies
 
 _COMPANIONS = {
     "sll_db": "peak_sll_db",
@@ -39,8 +39,8 @@ class Finding:
 
 
 def study_headline(results: Sequence[Result], failed: int) -> str:
-    answers = Counter(digest.all_met(result) for result in results)
-    analytic_only = sum(bool(digest.all_met(r)) and not digest.solvers_of(r) for r in results)
+    answers = Counter(facts.all_met(result) for result in results)
+    analytic_only = sum(bool(facts.all_met(r)) and not facts.solvers_of(r) for r in results)
     unchecked = f" ({analytic_only} with no full-wave check)" if analytic_only else ""
     parts = [
         (answers[True], "meets", "meet", f"every requirement{unchecked}"),
@@ -54,8 +54,8 @@ def study_headline(results: Sequence[Result], failed: int) -> str:
 
 
 def design_headline(result: Result) -> Finding:
-    solvers = [model_label(model.name) for model in digest.solvers_of(result)]
-    met, required = digest.all_met(result), result.require.limits
+    solvers = [model_label(model.name) for model in facts.solvers_of(result)]
+    met, required = facts.all_met(result), result.require.limits
     if met is None:
         return Finding("No requirement", "Nothing was required of this design.")
     if met:
@@ -79,18 +79,18 @@ def design_headline(result: Result) -> Finding:
 def design_findings(result: Result) -> list[Finding]:
     """A finding for each requirement, and one for each bound that a pattern breaks."""
     findings = [_on_requirement(result, quantity) for quantity in result.require.limits]
-    findings += filter(None, (_on_bound(result, name) for name in digest.quantities_of(result)))
+    findings += filter(None, (_on_bound(result, name) for name in facts.quantities_of(result)))
     return findings + _on_scan(result) + _on_tolerance(result)
 
 
 def certified_count(result: Result) -> int:
-    return sum(digest.promise_on(result, name).certified for name in result.require.limits)
+    return sum(facts.promise_on(result, name).certified for name in result.require.limits)
 
 
 def is_narrow(result: Result, quantity: str) -> bool:
     """Whether a solver's margin is smaller than the error bar, the difference between solvers."""
     error_bar = abs(result.solver_differences.get(quantity, 0.0))
-    margins = [digest.verdict_on(model, quantity).margin for model in digest.solvers_of(result)]
+    margins = [facts.verdict_on(model, quantity).margin for model in facts.solvers_of(result)]
     return any(room is not None and abs(room) < error_bar for room in margins)
 
 
@@ -99,18 +99,18 @@ def requirement_text(quantity: str, limit: float) -> str:
 
 
 def _missing(result: Result, quantity: str) -> bool:
-    return any(digest.verdict_on(m, quantity).met is False for m in result.models.values())
+    return any(facts.verdict_on(m, quantity).met is False for m in result.models.values())
 
 
 def _on_requirement(result: Result, quantity: str) -> Finding:
-    limit, models = result.require.limits[quantity], digest.models_of(result)
+    limit, models = result.require.limits[quantity], facts.models_of(result)
     outcomes: dict[str, list[str]] = {
         "Missed by": [],
         "Met by": [],
         "Undefined, so not met, in": [],
     }
     for model in models:
-        verdict, name = digest.verdict_on(model, quantity), model_label(model.name)
+        verdict, name = facts.verdict_on(model, quantity), model_label(model.name)
         if math.isnan(verdict.value):
             outcomes["Undefined, so not met, in"].append(f"the {name} pattern")
         else:
@@ -129,7 +129,7 @@ def _on_requirement(result: Result, quantity: str) -> Finding:
 
 
 def _certification(result: Result, quantity: str, limit: float) -> str:
-    promise = digest.promise_on(result, quantity)
+    promise = facts.promise_on(result, quantity)
     if promise.bound is None and result.bounds and quantity not in FIGURE_NAMES:
         return "Not certified: no pattern sample lies in that direction."
     if promise.bound is None:
@@ -143,16 +143,14 @@ def _certification(result: Result, quantity: str, limit: float) -> str:
 
 
 def _span(result: Result, quantity: str) -> str:
-    values = [digest.verdict_on(model, quantity).value for model in result.models.values()]
+    values = [facts.verdict_on(model, quantity).value for model in result.models.values()]
     defined = sorted(value for value in values if not math.isnan(value)) or [math.nan]
     return " to ".join(dict.fromkeys(amount(quantity, defined[end]) for end in (0, -1)))
 
 
 def _on_bound(result: Result, quantity: str) -> Finding | None:
-    bound = digest.promise_on(result, quantity).bound
-    verdicts = {
-        model.name: digest.verdict_on(model, quantity) for model in digest.models_of(result)
-    }
+    bound = facts.promise_on(result, quantity).bound
+    verdicts = {model.name: facts.verdict_on(model, quantity) for model in facts.models_of(result)}
     broken = [
         f"{gap(quantity, verdict.value - bound)} ({model_label(name)})"
         for name, verdict in verdicts.items()
@@ -171,7 +169,7 @@ def _on_scan(result: Result) -> list[Finding]:
     """The verdicts above are for the design's own steering, and a scan may tell otherwise."""
     failures = [
         (abs(angle), angle, quantity, model.name)
-        for model in digest.models_of(result)
+        for model in facts.models_of(result)
         if model.scan
         for quantity, angle in model.scan.requirement_fails_deg.items()
         if not math.isnan(angle)
@@ -187,7 +185,7 @@ def _on_scan(result: Result) -> list[Finding]:
 
 
 def _on_tolerance(result: Result) -> list[Finding]:
-    chances = {m.name: m.tolerance.chance for m in digest.models_of(result) if m.tolerance}
+    chances = {m.name: m.tolerance.chance for m in facts.models_of(result) if m.tolerance}
     if not (chances and result.require.limits):
         return []
     shares = [f"{percent(chance)} ({model_label(name)})" for name, chance in chances.items()]

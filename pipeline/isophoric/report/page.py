@@ -9,14 +9,14 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from isophoric.files.atomic import write_text
-from isophoric.files.result import Result
-from isophoric.report import design_tables, digest, findings
+from isophoric.formats.atomic import write_text
+from isophoric.report import design_tables, facts, findings
 from isophoric.report.checks import checks_table
 from isophoric.report.comparison import comparison_table, swept_keys
 from isophoric.report.plots.saving import SCREEN_DPI, screen_image
 from isophoric.report.plots.sheets import Sheet, sheets_of, sweep_sheet
 from isophoric.report.wording import model_label, printable
+from isophoric.results.result import Result
 
 # Plots cost time and bytes, so only so many designs get them. All are in the comparisons.
 DETAILED_DESIGNS = 12
@@ -38,10 +38,10 @@ def write_report(
     extra_figures: Sequence[tuple[str, Path]] = (),
 ) -> None:
     """`failures` gives the cause by design. `extra_figures` are (caption, PNG file) pairs."""
-    results = digest.finished(results, failures)
+    results = facts.finished(results, failures)
     detailed = _detailed(results)
     anchors = {result.name: f"design-{count}" for count, result in enumerate(detailed, 1)}
-    single = [result for result in results if digest.sweep_of(result) is None]
+    single = [result for result in results if facts.sweep_of(result) is None]
     environment = Environment(
         loader=PackageLoader("isophoric.report"),
         autoescape=True,
@@ -55,9 +55,9 @@ def write_report(
         failures=failures,
         count=len(results),
         comparison=comparison_table(single, anchors),
-        sweeps=[_sweep(base, group, anchors) for base, group in digest.sweeps_in(results).items()],
+        sweeps=[_sweep(base, group, anchors) for base, group in facts.sweeps_in(results).items()],
         designs=[_design(result, anchors[result.name]) for result in detailed],
-        other_warnings=digest.names_by_warning([r for r in results if r.name not in anchors]),
+        other_warnings=facts.names_by_warning([r for r in results if r.name not in anchors]),
         extra_figures=[(text, _data_url(file.read_bytes(), "png")) for text, file in extra_figures],
         versions=sorted({result.package_version for result in results}),
     )
@@ -68,7 +68,7 @@ def _detailed(results: list[Result]) -> list[Result]:
     """Unswept designs first, and then the best of each sweep in turn; in the study's order."""
     turns = {
         result.name: turn
-        for members in digest.sweeps_in(results).values()
+        for members in facts.sweeps_in(results).values()
         for turn, result in enumerate(sorted(members, key=_merit), 1)
     }
     chosen = sorted(results, key=lambda result: turns.get(result.name, 0))[:DETAILED_DESIGNS]
@@ -77,7 +77,7 @@ def _detailed(results: list[Result]) -> list[Result]:
 
 def _merit(result: Result) -> tuple[bool, float]:
     levels = [model.figures.sll_db for model in result.models.values()]
-    return digest.all_met(result) is False, max(math.inf if math.isnan(x) else x for x in levels)
+    return facts.all_met(result) is False, max(math.inf if math.isnan(x) else x for x in levels)
 
 
 def _sweep(base: str, members: list[Result], anchors: Mapping[str, str]) -> dict[str, object]:
@@ -85,14 +85,14 @@ def _sweep(base: str, members: list[Result], anchors: Mapping[str, str]) -> dict
     varied = [
         key
         for key in swept_keys(members)
-        if len({digest.swept_values(result).get(key) for result in members}) > 1
+        if len({facts.swept_values(result).get(key) for result in members}) > 1
     ]
     return {
         "name": base,
         "headline": findings.study_headline(members, 0),
         "table": comparison_table(members, anchors),
         "pictures": [_picture(sweep_sheet(base, members, key)) for key in varied],
-        "best": best.name if digest.all_met(best) and best.name in anchors else None,
+        "best": best.name if facts.all_met(best) and best.name in anchors else None,
         "best_anchor": anchors.get(best.name),
     }
 
@@ -104,7 +104,7 @@ def _design(result: Result, anchor: str) -> dict[str, object]:
     return {
         "result": result,
         "anchor": anchor,
-        "is_swept": digest.sweep_of(result) is not None,
+        "is_swept": facts.sweep_of(result) is not None,
         "headline": findings.design_headline(result),
         "findings": findings.design_findings(result),
         "description": design_tables.description(result),

@@ -7,10 +7,10 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from isophoric.files.atomic import written
-from isophoric.files.result import Model, Result
-from isophoric.mathematics.metrics import FIGURE_NAMES
-from isophoric.report import digest
+from isophoric.formats.atomic import written
+from isophoric.radiation.metrics import FIGURE_NAMES
+from isophoric.report import facts
+from isophoric.results.result import Model, Result
 
 Value = str | float | bool | None
 Row = dict[str, Value]
@@ -20,11 +20,11 @@ _JUDGED = ("required", "margin", "met", "certified", "bound_holds")
 _COMPARED = ("solver_difference", "paper", "paper_bound")
 COLUMNS = (
     *("design", "model", "status", "met", "certified", "bounds_hold"),
-    *digest.SHOWN_FIGURES,
+    *facts.SHOWN_FIGURES,
     *_BOUNDS,
     *("P", "Q", "H", "d1_x", "d1_y", "d2_x", "d2_y"),
     *("element", "frequency_hz", "steer_theta_deg", "steer_phi_deg"),
-    *digest.PORT_FIGURES,
+    *facts.PORT_FIGURES,
     *("power_balance", "tolerance_chance"),
     *(f"{name}_{aspect}" for name in FIGURE_NAMES for aspect in (*_JUDGED, *_COMPARED)),
     *("s_diagonal_solver_difference", "s_off_diagonal_solver_difference"),
@@ -37,8 +37,8 @@ def write_summary(path: Path, results: Sequence[Result], failures: Mapping[str, 
     """A row for each design and model, and one without numbers for each of `failures`."""
     rows = [
         _row(result, model)
-        for result in digest.finished(results, failures)
-        for model in (*digest.models_of(result), *result.baselines.values())
+        for result in facts.finished(results, failures)
+        for model in (*facts.models_of(result), *result.baselines.values())
     ]
     rows += [{"design": name, "status": "failed", "cause": why} for name, why in failures.items()]
     columns = list(dict.fromkeys([*COLUMNS, *(column for row in rows for column in row)]))
@@ -55,28 +55,28 @@ def _row(result: Result, model: Model) -> Row:
         "design": result.name,
         "model": model.name,
         "status": "baseline" if is_baseline else "ok",
-        "met": digest.unanimous(verdict.met for verdict in model.verdicts),
-        **{name: getattr(model.figures, name) for name in digest.SHOWN_FIGURES},
+        "met": facts.unanimous(verdict.met for verdict in model.verdicts),
+        **{name: getattr(model.figures, name) for name in facts.SHOWN_FIGURES},
         **dict(zip("PQH", (*layout.shape, layout.count), strict=True)),
         **dict(zip(("d1_x", "d1_y", "d2_x", "d2_y"), layout.lattice.basis.flat, strict=True)),
         "element": result.element_name,
         "frequency_hz": result.frequency_hz,
         "steer_theta_deg": result.steer.theta_deg,
         "steer_phi_deg": result.steer.phi_deg,
-        **digest.port_figures(model),
+        **facts.port_figures(model),
         "power_balance": model.checks.get("power_balance"),
         "tolerance_chance": trials.chance if trials else None,
         "solver_version": model.solver_version,
-        "sweep": digest.sweep_of(result),
-        **{f"sweep.{key}": label for key, label in digest.swept_values(result).items()},
+        "sweep": facts.sweep_of(result),
+        **{f"sweep.{key}": label for key, label in facts.swept_values(result).items()},
     }
     prefixes = {name: name for name in FIGURE_NAMES}
     for count, level in enumerate(result.require.levels, 1):
-        value = digest.verdict_on(model, level.quantity).value
+        value = facts.verdict_on(model, level.quantity).value
         prefixes[level.quantity] = prefix = f"level_{count}_db"
         row |= {f"level_{count}_u": level.u, f"level_{count}_v": level.v, prefix: value}
     for quantity, prefix in prefixes.items():
-        verdict = digest.verdict_on(model, quantity)
+        verdict = facts.verdict_on(model, quantity)
         row |= {f"{prefix}_{name}": getattr(verdict, name) for name in _JUDGED[:3]}
     # The bounds, the solvers and the paper speak of the design's layout, and not of a baseline.
     return row if is_baseline else row | _design_columns(result, model, prefixes)
@@ -86,23 +86,23 @@ def _design_columns(result: Result, model: Model, prefixes: dict[str, str]) -> R
     differences = result.solver_differences if model.solver_version else {}
     source = "fullwave" if model.solver_version else "analytic"
     row: Row = {
-        "certified": digest.unanimous(map(digest.certified, model.verdicts)),
-        "bounds_hold": digest.unanimous(verdict.bound_holds for verdict in model.verdicts),
+        "certified": facts.unanimous(map(facts.certified, model.verdicts)),
+        "bounds_hold": facts.unanimous(verdict.bound_holds for verdict in model.verdicts),
         **{name: getattr(result.bounds, name, None) for name in _BOUNDS},
         "s_diagonal_solver_difference": differences.get("s_diagonal"),
         "s_off_diagonal_solver_difference": differences.get("s_off_diagonal"),
         "warnings": " | ".join(result.warnings),
     }
     for quantity, prefix in prefixes.items():
-        verdict = digest.verdict_on(model, quantity)
+        verdict = facts.verdict_on(model, quantity)
         if quantity not in FIGURE_NAMES:
             row[f"{prefix}_bound"] = verdict.bound
         row |= {
-            f"{prefix}_certified": digest.certified(verdict),
+            f"{prefix}_certified": facts.certified(verdict),
             f"{prefix}_bound_holds": verdict.bound_holds,
             f"{prefix}_solver_difference": differences.get(quantity),
-            f"{prefix}_paper": digest.paper_figure(result, source, quantity),
-            f"{prefix}_paper_bound": digest.paper_figure(result, "bounds", quantity),
+            f"{prefix}_paper": facts.paper_figure(result, source, quantity),
+            f"{prefix}_paper_bound": facts.paper_figure(result, "bounds", quantity),
         }
     return row
 

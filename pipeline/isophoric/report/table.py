@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from isophoric.mathematics.verdicts import Verdict
 from isophoric.report.wording import figure
+from isophoric.verdicts.verdict import Verdict
 
 
 @dataclass(frozen=True)

@@ -4,11 +4,11 @@ import math
 import textwrap
 from collections.abc import Mapping, Sequence
 
-from isophoric.files.result import Result
-from isophoric.mathematics.requirements import is_floor
-from isophoric.mathematics.verdicts import Verdict
-from isophoric.report import digest
+from isophoric.report import facts
 from isophoric.report.wording import UNDEFINED, counted, model_label, printable
+from isophoric.results.result import Result
+from isophoric.verdicts.requirements import is_floor
+from isophoric.verdicts.verdict import Verdict
 
 WIDTH = 110
 # In a study of more designs than this, a swept design takes one line a model.
@@ -33,9 +33,9 @@ _PAPER_KEY = (
 
 def verdict_table(results: Sequence[Result], failures: Mapping[str, str]) -> str:
     """Each design's requirements, bounds, figures and verdicts, with its warnings below."""
-    results = digest.finished(results, failures)
-    sweeps = digest.sweeps_in(results) if len(results) > FULL_TABLES else {}
-    blocks = [_design_block(r) for r in results if digest.sweep_of(r) not in sweeps]
+    results = facts.finished(results, failures)
+    sweeps = facts.sweeps_in(results) if len(results) > FULL_TABLES else {}
+    blocks = [_design_block(r) for r in results if facts.sweep_of(r) not in sweeps]
     blocks += [_sweep_block(base, members) for base, members in sweeps.items()]
     if results:
         key = [*_KEY, _PAPER_KEY] if any(result.paper for result in results) else _KEY
@@ -47,7 +47,7 @@ def verdict_table(results: Sequence[Result], failures: Mapping[str, str]) -> str
 
 
 def _design_block(result: Result) -> list[str]:
-    models, (rows, columns) = digest.models_of(result), result.layout.shape
+    models, (rows, columns) = facts.models_of(result), result.layout.shape
     table = [
         [
             *("quantity", "required", "bound"),
@@ -55,9 +55,9 @@ def _design_block(result: Result) -> list[str]:
             *("paper", "verdict", "certified"),
         ]
     ]
-    for quantity in digest.quantities_of(result):
-        promise = digest.promise_on(result, quantity)
-        verdicts = [digest.verdict_on(model, quantity) for model in models]
+    for quantity in facts.quantities_of(result):
+        promise = facts.promise_on(result, quantity)
+        verdicts = [facts.verdict_on(model, quantity) for model in models]
         sign = ">=" if is_floor(quantity) else "<="
         table.append(
             [
@@ -66,8 +66,8 @@ def _design_block(result: Result) -> list[str]:
                 "" if promise.bound is None else f"{promise.bound:.2f}",
                 *map(_marked, verdicts),
                 _paper(result, quantity),
-                _VERDICTS[digest.unanimous(verdict.met for verdict in verdicts)],
-                _ANSWERS[digest.certified(promise)],
+                _VERDICTS[facts.unanimous(verdict.met for verdict in verdicts)],
+                _ANSWERS[facts.certified(promise)],
             ]
         )
     title = (
@@ -79,17 +79,17 @@ def _design_block(result: Result) -> list[str]:
 
 
 def _sweep_block(base: str, members: list[Result]) -> list[str]:
-    table = [["model", *(f"{name} " for name in digest.SHOWN_FIGURES), "verdict"]]
+    table = [["model", *(f"{name} " for name in facts.SHOWN_FIGURES), "verdict"]]
     for result in members:
-        for model in digest.models_of(result):
-            figures = [_marked(digest.verdict_on(model, name)) for name in digest.SHOWN_FIGURES]
-            met = digest.unanimous(verdict.met for verdict in model.verdicts)
+        for model in facts.models_of(result):
+            figures = [_marked(facts.verdict_on(model, name)) for name in facts.SHOWN_FIGURES]
+            met = facts.unanimous(verdict.met for verdict in model.verdicts)
             table.append([f"  {model_label(model.name)}", *figures, _VERDICTS[met]])
     rows = iter(_aligned(table))
     lines = [f"sweep of {printable(base)}: {counted(len(members), 'design')}", next(rows)]
     for result in members:
         lines += [f"  {printable(result.name)}", *(next(rows) for _ in result.models)]
-    for warning, names in digest.names_by_warning(members).items():
+    for warning, names in facts.names_by_warning(members).items():
         whose = names[0] if len(names) == 1 else counted(len(names), "design")
         lines += _wrapped(f"warning ({whose}): {warning}")
     return lines
@@ -101,7 +101,7 @@ def _marked(verdict: Verdict) -> str:
 
 
 def _paper(result: Result, quantity: str) -> str:
-    figures = [digest.paper_figure(result, source, quantity) for source in digest.PAPER_SOURCES]
+    figures = [facts.paper_figure(result, source, quantity) for source in facts.PAPER_SOURCES]
     if all(figure is None for figure in figures):
         return ""
     return "/".join("-" if figure is None else f"{figure:g}" for figure in figures)

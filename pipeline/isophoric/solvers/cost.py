@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from isophoric.mathematics.arrays import ComplexArray
-from isophoric.solvers.model import ArrayModel
+from isophoric.geometry.arrays import ComplexArray
+from isophoric.solvers.hardware import ArrayModel
 from isophoric.solvers.openems.mesh import build_mesh, domain_for
 from isophoric.solvers.openems.timing import plan_timing
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from isophoric.errors import SolverError
-from isophoric.mathematics.response import Response
+from isophoric.radiation.response import Response
 
 POWER_BALANCE_LIMIT = 0.03
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from isophoric.mathematics.arrays import FREE_SPACE_OHM, ComplexArray, FloatArray
-from isophoric.mathematics.dipole import Dipole
-from isophoric.mathematics.far_field import Grid
+from isophoric.geometry.arrays import FREE_SPACE_OHM, ComplexArray, FloatArray
+from isophoric.radiation.far_field import Grid
+from isophoric.radiators.dipole import Dipole
 
 
 def segment_centres(dipole: Dipole, count: int) -> FloatArray:

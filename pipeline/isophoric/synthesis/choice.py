@@ -5,21 +5,21 @@ import math
 from dataclasses import dataclass
 
 from isophoric.errors import InputError
-from isophoric.mathematics import catalogue
-from isophoric.mathematics.arrays import FloatArray, decibels
-from isophoric.mathematics.bounds import sample_ratio
-from isophoric.mathematics.catalogue import CatalogueEntry
-from isophoric.mathematics.difference_set import DifferenceSet
-from isophoric.mathematics.element import refuse_null
-from isophoric.mathematics.lattice import Lattice
-from isophoric.mathematics.requirements import Level, Requirements
+from isophoric.geometry.arrays import FloatArray, decibels
+from isophoric.geometry.lattice import Lattice
+from isophoric.radiation.element import refuse_null
+from isophoric.sets import catalogue
+from isophoric.sets.catalogue import CatalogueEntry
+from isophoric.sets.difference_set import DifferenceSet
 from isophoric.synthesis import choice_notes
 from isophoric.synthesis.choice_notes import misses_text, size_text
 from isophoric.synthesis.estimates import ElementTable
 from isophoric.synthesis.lattice_candidates import candidate_bases, on_mesh, pinned_levels
 from isophoric.synthesis.problem import Problem
-from isophoric.synthesis.prospect import Prospect, misses
+from isophoric.synthesis.shortlist import Prospect, misses
 from isophoric.synthesis.trials import Trial, attempts_to_come_near, attempts_to_meet, run_trial
+from isophoric.theory.bounds import sample_ratio
+from isophoric.verdicts.requirements import Level, Requirements
 
 # A refusal must come quickly: the sites of all the sets searched for the nearest design.
 _SITES_TO_COME_NEAR = 2_000

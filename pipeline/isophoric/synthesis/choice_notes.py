@@ -3,12 +3,9 @@
 import math
 from collections.abc import Mapping
 
-from isophoric.mathematics.bounds import BOUND_NAMES, sample_level_db
-from isophoric.mathematics.direction import BROADSIDE
-from isophoric.mathematics.lattice import Lattice
-from isophoric.mathematics.main_region import MainRegion
-from isophoric.mathematics.requirements import Requirements, is_floor
-from isophoric.mathematics.verdicts import Verdict, bounds_by_quantity, judge
+from isophoric.geometry.direction import BROADSIDE
+from isophoric.geometry.lattice import Lattice
+from isophoric.radiation.main_region import MainRegion
 from isophoric.synthesis.lattice_candidates import (
     DIPOLE_CLEARANCE,
     MESH_STEP,
@@ -18,6 +15,9 @@ from isophoric.synthesis.lattice_candidates import (
 from isophoric.synthesis.problem import Problem
 from isophoric.synthesis.ranking import missed
 from isophoric.synthesis.trials import Trial
+from isophoric.theory.bounds import BOUND_NAMES, sample_level_db
+from isophoric.verdicts.requirements import Requirements, is_floor
+from isophoric.verdicts.verdict import Verdict, bounds_by_quantity, judge
 
 
 def size_text(shape: tuple[int, int], count: int) -> str:

@@ -4,14 +4,14 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from isophoric.mathematics.coupling import CoupledAperture
-from isophoric.mathematics.main_region import MainRegion
-from isophoric.mathematics.metrics import figures_of_merit
-from isophoric.mathematics.sidelobes import find_sidelobes
-from isophoric.mathematics.verdicts import measure
+from isophoric.radiation.main_region import MainRegion
+from isophoric.radiation.metrics import figures_of_merit
+from isophoric.radiation.sidelobes import find_sidelobes
+from isophoric.solvers.reduced.wires import CoupledAperture
 from isophoric.synthesis.problem import Problem
 from isophoric.synthesis.ranking import rank, total_shortfall
 from isophoric.synthesis.screening import Candidate, Score
+from isophoric.verdicts.verdict import measure
 
 _REPORTS = 10
 

@@ -8,13 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
-from isophoric.mathematics.arrays import BoolArray, FloatArray, decibels
-from isophoric.mathematics.bounds import ripple_factor, sample_ratio
-from isophoric.mathematics.main_region import MainRegion
-from isophoric.mathematics.requirements import Level
-from isophoric.mathematics.sphere import direction_cosines, half_space_quadrature
+from isophoric.geometry.arrays import BoolArray, FloatArray, decibels
+from isophoric.geometry.sphere import direction_cosines, half_space_quadrature
+from isophoric.radiation.main_region import MainRegion
 from isophoric.synthesis.lattice_candidates import cell_areas, offsets, on_sample, reciprocal
 from isophoric.synthesis.problem import Problem
+from isophoric.theory.bounds import ripple_factor, sample_ratio
+from isophoric.verdicts.requirements import Level
 
 _TABLE_STEPS = 100
 _POINTS_ON_RIDGE = 16

@@ -9,9 +9,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from isophoric.mathematics.arrays import BoolArray, FloatArray
-from isophoric.mathematics.requirements import Level
+from isophoric.geometry.arrays import BoolArray, FloatArray
 from isophoric.synthesis.problem import Problem
+from isophoric.verdicts.requirements import Level
 
 MESH_STEP = 0.05
 DIPOLE_CLEARANCE = 0.03

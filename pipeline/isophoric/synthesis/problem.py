@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, field
 
-from isophoric.mathematics.difference_set import DifferenceSet
-from isophoric.mathematics.dipole import Dipole
-from isophoric.mathematics.direction import BROADSIDE, Direction
-from isophoric.mathematics.element import ISOTROPIC, Pattern
-from isophoric.mathematics.lattice import Lattice
-from isophoric.mathematics.requirements import Requirements
+from isophoric.geometry.direction import BROADSIDE, Direction
+from isophoric.geometry.lattice import Lattice
+from isophoric.radiation.element import ISOTROPIC, Pattern
+from isophoric.radiators.dipole import Dipole
+from isophoric.sets.difference_set import DifferenceSet
+from isophoric.verdicts.requirements import Requirements
 
 
 @dataclass(frozen=True)

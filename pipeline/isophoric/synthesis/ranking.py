@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from isophoric.mathematics.arrays import FloatArray
-from isophoric.mathematics.batch_sidelobes import NO_LEVEL_DB
-from isophoric.mathematics.requirements import Requirements, is_floor, satisfies
+from isophoric.geometry.arrays import FloatArray
+from isophoric.synthesis.batch.sidelobes import NO_LEVEL_DB
+from isophoric.verdicts.requirements import Requirements, is_floor, satisfies
 
 # Closer levels tie. Without ties, rounding noise would decide among layouts that share a
 # grating lobe or a sample level, and every one of them would need an exact score.

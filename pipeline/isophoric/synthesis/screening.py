@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from isophoric.mathematics.arrays import BoolArray, FloatArray, IntArray, decibels
-from isophoric.mathematics.batch import Aperture, Shifts, levels_by_shift
-from isophoric.mathematics.batch_beam import Beamwidth, Directivity
-from isophoric.mathematics.batch_sidelobes import SidelobeBounds
-from isophoric.mathematics.metrics import SIDELOBE_FIGURES
-from isophoric.mathematics.requirements import Requirements
+from isophoric.geometry.arrays import BoolArray, FloatArray, IntArray, decibels
+from isophoric.radiation.metrics import SIDELOBE_FIGURES
+from isophoric.synthesis.batch.aperture import Aperture, Shifts, levels_by_shift
+from isophoric.synthesis.batch.beam import Beamwidth, Directivity
+from isophoric.synthesis.batch.sidelobes import SidelobeBounds
 from isophoric.synthesis.ranking import missed, rank
+from isophoric.verdicts.requirements import Requirements
 
 # Single precision and interpolation must not make a bound pessimistic.
 _ROUNDING_DB = 1e-4

@@ -7,23 +7,23 @@ from dataclasses import dataclass
 import numpy as np
 
 from isophoric.errors import InputError
-from isophoric.mathematics.arguments import refuse_unless_whole
-from isophoric.mathematics.arrays import BoolArray
-from isophoric.mathematics.automorphisms import distinct_images
-from isophoric.mathematics.batch import Aperture
-from isophoric.mathematics.coupling import CoupledAperture
-from isophoric.mathematics.difference_set import DifferenceSet
-from isophoric.mathematics.dipole import refuse_contact
-from isophoric.mathematics.element import refuse_null
-from isophoric.mathematics.lattice import Lattice
-from isophoric.mathematics.layout import Layout
-from isophoric.mathematics.metrics import SIDELOBE_FIGURES, Figures, figures_of_merit
-from isophoric.mathematics.pattern import AnalyticPattern
-from isophoric.mathematics.verdicts import measure
+from isophoric.geometry.arguments import refuse_unless_whole
+from isophoric.geometry.arrays import BoolArray
+from isophoric.geometry.lattice import Lattice
+from isophoric.geometry.layout import Layout
+from isophoric.radiation.element import refuse_null
+from isophoric.radiation.metrics import SIDELOBE_FIGURES, Figures, figures_of_merit
+from isophoric.radiation.pattern import AnalyticPattern
+from isophoric.radiators.dipole import refuse_contact
+from isophoric.sets.automorphisms import distinct_images
+from isophoric.sets.difference_set import DifferenceSet
+from isophoric.solvers.reduced.wires import CoupledAperture
+from isophoric.synthesis.batch.aperture import Aperture
 from isophoric.synthesis.coupled_ranking import best_with_coupling, with_mirrors
 from isophoric.synthesis.problem import Problem, Search
 from isophoric.synthesis.ranking import missed
 from isophoric.synthesis.screening import Candidate, Screen
+from isophoric.verdicts.verdict import measure
 
 METHODS = ("none", "shifts", "wide", "coupled")
 DEFAULT_FINALISTS = 300

@@ -4,18 +4,18 @@ from collections.abc import Callable
 
 import numpy as np
 
-from isophoric.mathematics.arrays import BoolArray, FloatArray
-from isophoric.mathematics.batch import Aperture, Shifts
-from isophoric.mathematics.batch_beam import Beamwidth, Directivity
-from isophoric.mathematics.batch_sidelobes import NO_LEVEL_DB, SidelobeBounds
-from isophoric.mathematics.difference_set import DifferenceSet
-from isophoric.mathematics.direction import BROADSIDE, Direction
-from isophoric.mathematics.element import ISOTROPIC, Pattern, refuse_null
-from isophoric.mathematics.lattice import Lattice
-from isophoric.mathematics.layout import Layout
-from isophoric.mathematics.main_region import MainRegion
-from isophoric.mathematics.pattern import AnalyticPattern
-from isophoric.mathematics.sidelobes import find_sidelobes
+from isophoric.geometry.arrays import BoolArray, FloatArray
+from isophoric.geometry.direction import BROADSIDE, Direction
+from isophoric.geometry.lattice import Lattice
+from isophoric.geometry.layout import Layout
+from isophoric.radiation.element import ISOTROPIC, Pattern, refuse_null
+from isophoric.radiation.main_region import MainRegion
+from isophoric.radiation.pattern import AnalyticPattern
+from isophoric.radiation.sidelobes import find_sidelobes
+from isophoric.sets.difference_set import DifferenceSet
+from isophoric.synthesis.batch.aperture import Aperture, Shifts
+from isophoric.synthesis.batch.beam import Beamwidth, Directivity
+from isophoric.synthesis.batch.sidelobes import NO_LEVEL_DB, SidelobeBounds
 
 _SHIFTS_AT_ONCE = 256
 

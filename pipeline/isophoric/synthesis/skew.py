@@ -6,16 +6,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isophoric.errors import InputError
-from isophoric.mathematics.arguments import finite_reals
-from isophoric.mathematics.arrays import FloatArray, by_column
-from isophoric.mathematics.bounds import closed_form_bounds
-from isophoric.mathematics.difference_set import DifferenceSet
-from isophoric.mathematics.direction import BROADSIDE, Direction
-from isophoric.mathematics.element import ISOTROPIC, Pattern, refuse_unless_steered_element
-from isophoric.mathematics.lattice import Lattice, refuse_unless_lattice
-from isophoric.mathematics.metrics import FIGURE_NAMES
+from isophoric.geometry.arguments import finite_reals
+from isophoric.geometry.arrays import FloatArray, by_column
+from isophoric.geometry.direction import BROADSIDE, Direction
+from isophoric.geometry.lattice import Lattice, refuse_unless_lattice
+from isophoric.radiation.element import ISOTROPIC, Pattern, refuse_unless_steered_element
+from isophoric.radiation.metrics import FIGURE_NAMES
+from isophoric.sets.difference_set import DifferenceSet
 from isophoric.synthesis.problem import Problem
 from isophoric.synthesis.search import search
+from isophoric.theory.bounds import closed_form_bounds
 
 
 def figures_by_skew(

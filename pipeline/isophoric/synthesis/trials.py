@@ -6,18 +6,18 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from isophoric.mathematics import catalogue
-from isophoric.mathematics.difference_set import DifferenceSet
-from isophoric.mathematics.lattice import Lattice
-from isophoric.mathematics.metrics import FIGURE_NAMES
-from isophoric.mathematics.pattern import AnalyticPattern
-from isophoric.mathematics.requirements import Level
-from isophoric.mathematics.verdicts import measure
+from isophoric.geometry.lattice import Lattice
+from isophoric.radiation.metrics import FIGURE_NAMES
+from isophoric.radiation.pattern import AnalyticPattern
+from isophoric.sets import catalogue
+from isophoric.sets.difference_set import DifferenceSet
 from isophoric.synthesis.lattice_candidates import candidate_bases
 from isophoric.synthesis.problem import Problem, Search
-from isophoric.synthesis.prospect import Prospect, misses
 from isophoric.synthesis.ranking import missed
 from isophoric.synthesis.search import Found, search
+from isophoric.synthesis.shortlist import Prospect, misses
+from isophoric.verdicts.requirements import Level
+from isophoric.verdicts.verdict import measure
 
 # A search's cost grows as the square of the sites, so a large set gets fewer of them.
 _MANY_SITES = 1_100

@@ -7,7 +7,7 @@ import pytest
 from matplotlib import pyplot
 
 from isophoric.errors import InputError
-from isophoric.mathematics.main_region import MainRegion
+from isophoric.radiation.main_region import MainRegion
 from isophoric.report import plots
 
 

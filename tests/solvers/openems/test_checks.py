@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from isophoric.errors import SolverError
-from isophoric.mathematics.dipole import Dipole
-from isophoric.solvers.model import isolated
+from isophoric.radiators.dipole import Dipole
+from isophoric.solvers.hardware import isolated
 from isophoric.solvers.openems.locate import VARIABLE, find_openems
 from isophoric.solvers.openems.output import read_dump
 from isophoric.solvers.openems.solver import OpenEms

@@ -10,14 +10,14 @@ import pytest
 import skrf
 
 from isophoric import difference_set
-from isophoric.mathematics.dipole import Dipole
-from isophoric.mathematics.direction import Direction
-from isophoric.mathematics.element import peak_directivity_dbi
-from isophoric.mathematics.lattice import Lattice
-from isophoric.mathematics.layout import Layout
-from isophoric.mathematics.metrics import figures_of_merit
-from isophoric.solvers.model import ArrayModel, isolated
-from isophoric.solvers.nec2 import Nec2
+from isophoric.geometry.direction import Direction
+from isophoric.geometry.lattice import Lattice
+from isophoric.geometry.layout import Layout
+from isophoric.radiation.element import peak_directivity_dbi
+from isophoric.radiation.metrics import figures_of_merit
+from isophoric.radiators.dipole import Dipole
+from isophoric.solvers.hardware import ArrayModel, isolated
+from isophoric.solvers.nec2.solver import Nec2
 from isophoric.solvers.openems.locate import WORKER, find_openems
 from isophoric.solvers.openems.mesh import Domain, build_mesh
 from isophoric.solvers.openems.near_to_far import far_field

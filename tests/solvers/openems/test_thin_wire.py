@@ -4,10 +4,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from isophoric.errors import InputError
-from isophoric.mathematics.dipole import Dipole
-from isophoric.mathematics.lattice import Lattice
-from isophoric.mathematics.layout import Layout
-from isophoric.solvers.model import ArrayModel, isolated
+from isophoric.geometry.lattice import Lattice
+from isophoric.geometry.layout import Layout
+from isophoric.radiators.dipole import Dipole
+from isophoric.solvers.hardware import ArrayModel, isolated
 from isophoric.solvers.openems.mesh import Domain, build_mesh
 from isophoric.solvers.openems.thin_wire import _lattice_potential, rod_capacitance, thin_wire
 from reference import layout_named

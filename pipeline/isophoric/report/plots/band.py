@@ -7,14 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from isophoric.errors import InputError
-from isophoric.files.quantities import frequency_unit
-from isophoric.files.result import Result
-from isophoric.mathematics.arrays import ComplexArray, decibels
-from isophoric.mathematics.beam import Beam
-from isophoric.mathematics.embedded import EmbeddedArray
-from isophoric.mathematics.far_field import Grid
+from isophoric.formats.quantities import frequency_unit
+from isophoric.geometry.arrays import ComplexArray, decibels
+from isophoric.radiation.beam import Beam
+from isophoric.radiation.embedded import EmbeddedArray
+from isophoric.radiation.far_field import Grid
 from isophoric.report.plots import canvas
 from isophoric.report.wording import model_label
+from isophoric.results.result import Result
 
 _VSWR_2_DB = 20 * np.log10(1 / 3)
 

@@ -9,11 +9,11 @@ from matplotlib.text import Text
 from matplotlib.transforms import offset_copy
 
 from isophoric.errors import InputError
-from isophoric.files.result import Result
-from isophoric.mathematics.metrics import FIGURE_NAMES, SIDELOBE_FIGURES
-from isophoric.report import digest
+from isophoric.radiation.metrics import FIGURE_NAMES, SIDELOBE_FIGURES
+from isophoric.report import facts
 from isophoric.report.plots.lettering import verbatim
 from isophoric.report.wording import model_label, quantity_heading
+from isophoric.results.result import Result
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _MODEL_COLOURS = {"analytic": "#222222", "openems": "#0072b2", "nec2": "#e69f00"}
@@ -87,7 +87,7 @@ def draw_requirements(
     ax: Axes, result: Result, quantities: tuple[str, ...], upright: bool = False
 ) -> None:
     for quantity in quantities:
-        if (required := digest.promise_on(result, quantity).required) is not None:
+        if (required := facts.promise_on(result, quantity).required) is not None:
             (ax.axvline if upright else ax.axhline)(required, **requirement_style(quantity))
 
 

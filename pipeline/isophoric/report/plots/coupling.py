@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from isophoric.files.result import Result
-from isophoric.mathematics.arrays import decibels
+from isophoric.geometry.arrays import decibels
 from isophoric.report.plots import canvas
 from isophoric.report.wording import model_label, number
+from isophoric.results.result import Result
 
 _FLOOR_DB = -60
 

@@ -5,14 +5,14 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MultipleLocator
 
 from isophoric.errors import InputError
-from isophoric.files.result import Model, Result
-from isophoric.mathematics.arrays import BoolArray, FloatArray
-from isophoric.mathematics.direction import Direction
-from isophoric.mathematics.metrics import SIDELOBE_FIGURES, level_db
-from isophoric.report import digest
+from isophoric.geometry.arrays import BoolArray, FloatArray
+from isophoric.geometry.direction import Direction
+from isophoric.radiation.metrics import SIDELOBE_FIGURES, level_db
+from isophoric.report import facts
 from isophoric.report.plots import canvas
 from isophoric.report.plots.uv_map import pattern_floor_db, region_of, sidelobe_uv
 from isophoric.report.wording import amount, model_label, number, quantity_label
+from isophoric.results.result import Model, Result
 
 CUTS = ("elevation", "cross", "sll_db", "peak_sll_db")
 Cut = str | tuple[float, float]
@@ -26,7 +26,7 @@ def plot_cuts(
     `cut` is `elevation` (the plane of the steering's φ), `cross` (at right angles to that),
     `sll_db` or `peak_sll_db` (through the worst model's such sidelobe), or a direction (u, v).
     """
-    models = digest.models_of(result) if model is None else [result.model(model)]
+    models = facts.models_of(result) if model is None else [result.model(model)]
     heading, title = _heading(result.steer, models, cut)
     ax, beam = canvas.axis_for(ax, result.name), _unit_vector(result.steer.u, result.steer.v)
     horizon = np.arctan2(beam[2], -heading[2])
@@ -48,7 +48,7 @@ def plot_cuts(
 
 def cuts_of(result: Result) -> list[str]:
     """Those of `CUTS` that exist: a very small array may have no sidelobe."""
-    models = digest.models_of(result)
+    models = facts.models_of(result)
     return [cut for cut in CUTS if cut in CUTS[:2] or _worst(models, cut)]
 
 

@@ -5,11 +5,11 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MultipleLocator
 
-from isophoric.files.result import Result
-from isophoric.mathematics.arrays import FREE_SPACE_OHM, FloatArray, decibels
-from isophoric.mathematics.embedded import EmbeddedArray
+from isophoric.geometry.arrays import FREE_SPACE_OHM, FloatArray, decibels
+from isophoric.radiation.embedded import EmbeddedArray
 from isophoric.report.plots import canvas
 from isophoric.report.wording import model_label
+from isophoric.results.result import Result
 
 _RANGE_DB = 30
 

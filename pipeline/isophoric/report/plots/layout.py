@@ -4,12 +4,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection
 
-from isophoric.files.result import Result
-from isophoric.mathematics.arrays import FloatArray
-from isophoric.mathematics.beam import Beam
-from isophoric.mathematics.layout import Layout
+from isophoric.geometry.arrays import FloatArray
+from isophoric.geometry.layout import Layout
+from isophoric.radiation.beam import Beam
 from isophoric.report.plots.canvas import BLUE, GREY, axis_for, legend_below
 from isophoric.report.wording import counted
+from isophoric.results.result import Result
 
 
 def plot_layout(result: Result, model: str | None = None, *, ax: Axes | None = None) -> Axes:

@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from isophoric.errors import InputError
-from isophoric.files.atomic import written
-from isophoric.files.result import Result
+from isophoric.formats.atomic import written
 from isophoric.report.plots.composition import composed
 from isophoric.report.plots.sheets import PLOT_NAMES, Sheet, sheets_of
+from isophoric.results.result import Result
 
 FORMATS = ("png", "svg", "pdf")
 SCREEN_DPI = 150

@@ -4,12 +4,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from isophoric.errors import InputError
-from isophoric.files.result import Result
-from isophoric.mathematics.arrays import FloatArray
-from isophoric.mathematics.metrics import FIGURE_NAMES
-from isophoric.report import digest
+from isophoric.geometry.arrays import FloatArray
+from isophoric.radiation.metrics import FIGURE_NAMES
+from isophoric.report import facts
 from isophoric.report.plots import canvas
 from isophoric.report.wording import model_label, number
+from isophoric.results.result import Result
 
 _HIGHEST_VSWR = 10.0
 
@@ -19,7 +19,7 @@ def plot_scan(
 ) -> Axes:
     """A figure of merit, or `worst_vswr`, over the stored scan of `model` or of every model."""
     quantities = canvas.shown_together(quantity, (*FIGURE_NAMES, "worst_vswr"))
-    models = digest.models_of(result) if model is None else [result.model(model)]
+    models = facts.models_of(result) if model is None else [result.model(model)]
     scans = {m.name: m.scan for m in models if m.scan and quantity in m.scan.values}
     if not scans:
         raise InputError(f"design {result.name} has no stored scan of {quantity} for this model")

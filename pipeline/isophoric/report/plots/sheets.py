@@ -7,8 +7,7 @@ from functools import partial
 import numpy as np
 from matplotlib.axes import Axes
 
-from isophoric.files.result import Result
-from isophoric.report import digest
+from isophoric.report import facts
 from isophoric.report.plots.band import plot_band
 from isophoric.report.plots.coupling import plot_coupling
 from isophoric.report.plots.cuts import cuts_of, plot_cuts
@@ -20,6 +19,7 @@ from isophoric.report.plots.sweep import plot_sweep
 from isophoric.report.plots.tolerance import plot_tolerance
 from isophoric.report.plots.uv_map import plot_uv_map
 from isophoric.report.plots.vswr import plot_vswr
+from isophoric.results.result import Result
 
 PLOT_NAMES = (
     *("layout", "uv_map", "cuts", "shifts", "embedded"),
@@ -67,7 +67,7 @@ def sweep_sheet(base: str, members: Sequence[Result], key: str) -> Sheet:
 
 
 def _contents(result: Result) -> Iterator[tuple[str, str | None, Sequence[Panel]]]:
-    models, solvers = digest.models_of(result), digest.solvers_of(result)
+    models, solvers = facts.models_of(result), facts.solvers_of(result)
     with_ports = [model.name for model in solvers if model.embedded]
     yield "layout", None, [partial(plot_layout, result)]
     for model in models:

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from isophoric.errors import InputError
-from isophoric.files.result import Result
-from isophoric.report import digest
+from isophoric.report import facts
 from isophoric.report.plots import canvas
 from isophoric.report.wording import quantity_label
+from isophoric.results.result import Result
 
 _COLOURS = {"sll_db": canvas.BLUE, "peak_sll_db": canvas.ORANGE}
 
@@ -29,7 +29,7 @@ def plot_shifts(result: Result, *, quantity: str = "sll_db", ax: Axes | None = N
             label=quantity_label(name) if len(quantities) > 1 else None,
         )
         ax.plot(0, values[0], "*", color="black", markersize=9, zorder=3, label="chosen layout")
-        if (bound := digest.promise_on(result, name).bound) is not None:
+        if (bound := facts.promise_on(result, name).bound) is not None:
             ax.axhline(bound, label="bound", **canvas.BOUND)
     if result.bounds and "sll_db" in quantities:
         ax.axhline(result.bounds.sll_inf_db, **canvas.SLL_INF)

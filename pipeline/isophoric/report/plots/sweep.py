@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from matplotlib.axes import Axes
 
 from isophoric.errors import InputError
-from isophoric.files.result import Result
-from isophoric.report import digest
+from isophoric.report import facts
 from isophoric.report.plots import canvas
 from isophoric.report.plots.lettering import verbatim
+from isophoric.results.result import Result
 
 _MOST_TICKS = 12
 _NUMBER_AND_UNIT = re.compile(r"([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*([A-Za-z°]*)")
@@ -20,16 +20,16 @@ def plot_sweep(
 ) -> Axes:
     """One figure against the swept `key`. A line joins designs that differ in that key alone."""
     quantities = canvas.shown_together(quantity)
-    members = [result for result in results if key in digest.swept_values(result)]
+    members = [result for result in results if key in facts.swept_values(result)]
     if not members:
         raise InputError(f"none of these designs comes from a sweep of {key!r}")
-    ax = canvas.axis_for(ax, digest.sweep_of(members[0]) or "")
-    labels = list(dict.fromkeys(digest.swept_values(result)[key] for result in members))
+    ax = canvas.axis_for(ax, facts.sweep_of(members[0]) or "")
+    labels = list(dict.fromkeys(facts.swept_values(result)[key] for result in members))
     numbers, unit = _as_numbers(labels)
     places = dict(zip(labels, numbers or _lettered_places(ax, labels), strict=True))
     for family in _families(members, key):
         points = sorted(
-            ((places[digest.swept_values(result)[key]], result) for result in family),
+            ((places[facts.swept_values(result)[key]], result) for result in family),
             key=lambda point: point[0],
         )
         for shown in quantities:
@@ -44,17 +44,17 @@ def plot_sweep(
 def _families(members: list[Result], key: str) -> list[list[Result]]:
     families: dict[tuple[str | None, ...], list[Result]] = {}
     for result in members:
-        others = [label for name, label in digest.swept_values(result).items() if name != key]
-        families.setdefault((digest.sweep_of(result), *others), []).append(result)
+        others = [label for name, label in facts.swept_values(result).items() if name != key]
+        families.setdefault((facts.sweep_of(result), *others), []).append(result)
     return list(families.values())
 
 
 def _draw_family(ax: Axes, points: list[tuple[float, Result]], quantity: str) -> None:
-    for name in dict.fromkeys(m.name for _, result in points for m in digest.models_of(result)):
+    for name in dict.fromkeys(m.name for _, result in points for m in facts.models_of(result)):
         having = [(x, result.models[name]) for x, result in points if name in result.models]
         values = [getattr(model.figures, quantity) for _, model in having]
         ax.plot([x for x, _ in having], values, **canvas.series_style(name, quantity))
-    promises = [digest.promise_on(result, quantity) for _, result in points]
+    promises = [facts.promise_on(result, quantity) for _, result in points]
     limits = (
         ([promise.bound for promise in promises], canvas.BOUND | {"label": "bound"}),
         ([promise.required for promise in promises], canvas.requirement_style(quantity)),

@@ -4,10 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from isophoric.errors import InputError
-from isophoric.files.result import Result
-from isophoric.mathematics.metrics import FIGURE_NAMES
-from isophoric.report import digest
+from isophoric.radiation.metrics import FIGURE_NAMES
+from isophoric.report import facts
 from isophoric.report.plots import canvas
+from isophoric.results.result import Result
 
 
 def plot_tolerance(
@@ -16,7 +16,7 @@ def plot_tolerance(
     """The distribution of a figure or a required level over the trials of `model` or of all."""
     levels = [level.quantity for level in result.require.levels]
     quantities = canvas.shown_together(quantity, (*FIGURE_NAMES, *levels))
-    models = digest.models_of(result) if model is None else [result.model(model)]
+    models = facts.models_of(result) if model is None else [result.model(model)]
     trials = {m.name: m.tolerance.values for m in models if m.tolerance}
     if not trials:
         raise InputError(f"design {result.name} has no stored tolerance trials for this model")

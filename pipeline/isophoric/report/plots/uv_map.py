@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 from matplotlib.patheffects import withStroke
 
-from isophoric.files.result import Model, Result
-from isophoric.mathematics.main_region import MainRegion
-from isophoric.mathematics.metrics import level_db
+from isophoric.radiation.main_region import MainRegion
+from isophoric.radiation.metrics import level_db
 from isophoric.report.plots.canvas import REQUIRED, axis_for, colour_bar, legend_below
 from isophoric.report.wording import amount, model_label, quantity_label
+from isophoric.results.result import Model, Result
 
 _HALO = [withStroke(linewidth=2.3, foreground="black")]
 _MARK: dict[str, Any] = {"markerfacecolor": "none", "markeredgewidth": 1.5}

@@ -4,12 +4,12 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from isophoric.errors import InputError
-from isophoric.files.result import Result
-from isophoric.mathematics.beam import Beam
-from isophoric.report import digest
+from isophoric.radiation.beam import Beam
+from isophoric.report import facts
 from isophoric.report.plots import canvas
 from isophoric.report.plots.layout import discs, draw_sites
 from isophoric.report.wording import model_label, number
+from isophoric.results.result import Result
 
 # One nearly reflecting port must not flatten the colours of all the others.
 _HIGHEST_SHOWN = 6.0
@@ -45,6 +45,6 @@ def plot_vswr(result: Result, model: str | None = None, *, ax: Axes | None = Non
 
 
 def _top_of_scale(result: Result) -> float:
-    beams = [m.pattern for m in digest.solvers_of(result) if isinstance(m.pattern, Beam)]
+    beams = [m.pattern for m in facts.solvers_of(result) if isinstance(m.pattern, Beam)]
     vswr = np.concatenate([beam.active_vswr for beam in beams])
     return min(float(np.ceil(2 * vswr[np.isfinite(vswr)].max(initial=2)) / 2), _HIGHEST_SHOWN)

@@ -7,8 +7,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from isophoric.errors import InputError
-from isophoric.mathematics.arrays import FloatArray, IntArray
-from isophoric.solvers.model import ArrayModel
+from isophoric.geometry.arrays import FloatArray, IntArray
+from isophoric.solvers.hardware import ArrayModel
 from isophoric.solvers.openems.thin_wire import ThinWire, thin_wire, wire_cells
 
 # A dipole this near to a node (wavelengths) counts as on it when the pitch is chosen.

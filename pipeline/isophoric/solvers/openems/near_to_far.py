@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 
 from isophoric.errors import SolverError
-from isophoric.mathematics.arrays import FREE_SPACE_OHM, ComplexArray, FloatArray
-from isophoric.mathematics.far_field import Grid
+from isophoric.geometry.arrays import FREE_SPACE_OHM, ComplexArray, FloatArray
+from isophoric.radiation.far_field import Grid
 from isophoric.solvers.openems.output import read_dump
 from isophoric.solvers.openems.scene import Scene, box_faces, dump_name, handedness
 

@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 
 from isophoric.errors import SolverError
-from isophoric.mathematics.arrays import ComplexArray, FloatArray
+from isophoric.geometry.arrays import ComplexArray, FloatArray
 
 # openEMS prints these and carries on.
 _SILENT_FAULTS = {

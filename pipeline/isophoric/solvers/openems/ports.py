@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from isophoric.errors import SolverError
-from isophoric.mathematics.arrays import FREE_SPACE_OHM, ComplexArray, FloatArray
+from isophoric.geometry.arrays import FREE_SPACE_OHM, ComplexArray, FloatArray
 from isophoric.solvers.openems.output import read_probe
 from isophoric.solvers.openems.scene import Scene
 from isophoric.solvers.openems.timing import Timing

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from isophoric.mathematics.arrays import SPEED_OF_LIGHT, FloatArray
-from isophoric.solvers.model import ArrayModel
+from isophoric.geometry.arrays import SPEED_OF_LIGHT, FloatArray
+from isophoric.solvers.hardware import ArrayModel
 from isophoric.solvers.openems.mesh import Mesh
 from isophoric.solvers.openems.timing import Timing
 

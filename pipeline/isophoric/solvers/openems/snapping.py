@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from isophoric.mathematics.response import Response
-from isophoric.solvers.model import ArrayModel
+from isophoric.radiation.response import Response
+from isophoric.solvers.hardware import ArrayModel
 from isophoric.solvers.openems.mesh import Mesh
 from isophoric.solvers.wire_radiation import radiate, segment_centres
 

@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 
 from isophoric.errors import SolverError
-from isophoric.mathematics.arrays import ComplexArray, FloatArray
-from isophoric.mathematics.dipole import Dipole
-from isophoric.mathematics.element import TabulatedElement, tabulate
-from isophoric.mathematics.response import Response
-from isophoric.solvers.model import ArrayModel, isolated
+from isophoric.geometry.arrays import ComplexArray, FloatArray
+from isophoric.radiation.element import TabulatedElement, tabulate
+from isophoric.radiation.response import Response
+from isophoric.radiators.dipole import Dipole
+from isophoric.solvers.hardware import ArrayModel, isolated
 from isophoric.solvers.openems.locate import WORKER, find_openems
 from isophoric.solvers.openems.mesh import Domain, Mesh, build_mesh, domain_for
 from isophoric.solvers.openems.near_to_far import far_field

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ellipkm1, ive, roots_legendre
 
-from isophoric.mathematics.arrays import FloatArray, IntArray
+from isophoric.geometry.arrays import FloatArray, IntArray
 
 
 @dataclass(frozen=True)

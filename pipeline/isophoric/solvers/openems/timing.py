@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
 
-from isophoric.mathematics.arrays import BoolArray, FloatArray
-from isophoric.solvers.model import ArrayModel
+from isophoric.geometry.arrays import BoolArray, FloatArray
+from isophoric.solvers.hardware import ArrayModel
 from isophoric.solvers.openems.mesh import Mesh
 from isophoric.solvers.openems.thin_wire import ThinWire
 

@@ -1,1 +1,0 @@
-"""The study file, the workflow's stages and the command line."""

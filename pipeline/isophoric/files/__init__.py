@@ -1,1 +1,0 @@
-"""The HDF5 store, and one module for each outside format."""

@@ -1,0 +1,115 @@
+"""HDF5 without file locks, with described datasets on named axes."""
+
+import io
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import ArrayLike
+
+from isophoric.errors import InputError
+from isophoric.formats.atomic import written
+
+
+class _GuardedFile(io.FileIO):
+    """Keeps a write error from HDF5, which cannot close a file on a full disk without crashing."""
+
+    failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        left = memoryview(data).cast("B")
+        size = len(left)
+        try:
+            while left and not self.failure:
+                left = left[super().write(left) :]
+        except OSError as error:
+            self.failure = error
+        return size
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            super().truncate(size)
+        except OSError as error:
+            self.failure = error
+        return size or 0
+
+
+@contextmanager
+def creating(path: Path) -> Iterator[h5py.File]:
+    """A new file that appears whole or not at all. It takes no lock, which NFS may refuse."""
+    with written(path) as partial, _GuardedFile(partial, "w+") as raw:
+        try:
+            with h5py.File(raw, "w", track_order=True) as file:
+                yield file
+        finally:
+            if raw.failure:
+                raise OSError(raw.failure.errno, raw.failure.strerror, str(path))
+
+
+@contextmanager
+def reading(path: Path, kind: str) -> Iterator[h5py.File]:
+    """An open file, or an `InputError` that says it is not a whole `kind`."""
+    if not path.is_file():
+        raise InputError(f"{path}: there is no such file; give the path of a {kind}")
+    try:
+        with h5py.File(path, "r", locking=False) as file:
+            yield file
+    except (OSError, KeyError) as error:
+        raise InputError(f"{path}: this is not a whole {kind} ({error})") from None
+
+
+def refuse_newer(path: Path, version: int, known: int) -> None:
+    if version > known:
+        raise InputError(
+            f"{path}: format version {version} is newer than this isophoric's {known}; "
+            "upgrade isophoric"
+        )
+
+
+def group(parent: h5py.Group, name: str, **attributes: Any) -> h5py.Group:
+    """A group that keeps its order. An attribute that is None is left out."""
+    made = parent.create_group(name, track_order=True)
+    made.attrs.update({key: value for key, value in attributes.items() if value is not None})
+    return made
+
+
+def axis(parent: h5py.Group, name: str, values: Any, units: str, description: str) -> h5py.Dataset:
+    """A dimension scale."""
+    scale = dataset(parent, name, values, (), units, description)
+    scale.make_scale(name)
+    return scale
+
+
+def dataset(
+    parent: h5py.Group,
+    name: str,
+    values: ArrayLike | None,
+    axes: Sequence[h5py.Dataset],
+    units: str,
+    description: str,
+    **options: Any,
+) -> h5py.Dataset:
+    """A dataset on `axes`. With None for `values` it is left to be filled."""
+    if values is None:
+        made = parent.create_dataset(name, tuple(len(scale) for scale in axes), **options)
+    else:
+        data = np.asarray(values)
+        data = data.astype(h5py.string_dtype()) if data.dtype.kind == "U" else data
+        made = parent.create_dataset(name, data=data, **options)
+    made.attrs.update(units=units, description=description)
+    for dimension, scale in zip(made.dims, axes, strict=False):
+        dimension.attach_scale(scale)
+    return made
+
+
+def attributes(node: h5py.Group) -> dict[str, Any]:
+    """A node's attributes as plain Python values."""
+    return {key: np.asarray(value).tolist() for key, value in node.attrs.items()}
+
+
+def units_of(quantity: str) -> str:
+    """The unit that a quantity's name states."""
+    return "dB" if "_db" in quantity else "degree" if quantity.endswith("_deg") else "1"

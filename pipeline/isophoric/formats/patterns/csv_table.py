@@ -1,0 +1,73 @@
+"""A table of theta, phi and gain or fields, from a spreadsheet, a script or a range."""
+
+import re
+from itertools import zip_longest
+
+from isophoric.errors import InputError
+from isophoric.formats.patterns.columns import FORM, names_the_angles, table_patterns
+from isophoric.formats.patterns.excerpt import Passage, split
+from isophoric.formats.patterns.samples import StoredPattern
+from isophoric.formats.text import refusal
+
+# Between spaces, a unit in brackets belongs to the name before it.
+_SPACED_NAME = re.compile(r'"[^"]*"|[^\s\[(]+(?:\s*\([^)]*\))?(?:\s*\[[^\]]*\])?')
+_UNIT = re.compile(r"[\[(]?(°|deg\w*\.?|rad\w*|db\w*|lin\w*|[kmg]?hz|m?v(/m)?|-|)[\])]?", re.I)
+
+
+def recognizes(file: Passage) -> bool:
+    return _heading(file.opening()) is not None
+
+
+def patterns(file: Passage) -> list[StoredPattern]:
+    opening = file.opening()
+    if (heading := _heading(opening)) is None:
+        raise _unknown(file, opening)
+    index, delimiter = heading
+    number, line = opening[index]
+    names = _names(line, delimiter)
+    next_number, next_line = opening[index + 1] if opening[index + 1 :] else (number, "")
+    units = _names(next_line, delimiter)
+    if 0 < len(units) <= len(names) and all(_UNIT.fullmatch(unit.strip()) for unit in units):
+        names = [f"{name} {unit}" for name, unit in zip_longest(names, units, fillvalue="")]
+        return table_patterns(names, number, file.after(next_number), delimiter)
+    # NumPy's savetxt puts the header as it was typed above rows with a delimiter of their own.
+    stated = delimiter if delimiter != " " and delimiter in next_line else None
+    return table_patterns(names, number, file.after(number), stated)
+
+
+def _heading(opening: list[tuple[int, str]]) -> tuple[int, str] | None:
+    """The last line above the numbers that names theta and phi, as a title may too."""
+    found = None
+    for index, (_, line) in enumerate(opening):
+        if found and re.match(r'[\s",;]*[-+.\d]', line):
+            break
+        for delimiter in ";\t,| ":
+            if names_the_angles(_names(line, delimiter)):
+                found = index, delimiter
+                break
+    return found
+
+
+def _unknown(file: Passage, opening: list[tuple[int, str]]) -> InputError:
+    for number, line in opening:
+        if re.search(r"\b(el|elev|elevation)(\b|_)", line, re.I) and re.search(r"\baz", line, re.I):
+            return refusal(
+                file.path,
+                number,
+                "azimuth and elevation have several conventions; convert them to theta from +z "
+                f"and phi from +x, and {FORM}",
+            )
+    return refusal(
+        file.path,
+        opening[0][0],
+        "this is no pattern from HFSS (.ffd), FEKO (.ffe), CST, NEC-2 or openEMS, and no line "
+        f"names columns theta and phi; for a table, {FORM}",
+    )
+
+
+def _names(line: str, delimiter: str) -> list[str]:
+    line = line.lstrip("#%! ")
+    names = _SPACED_NAME.findall(line) if delimiter == " " else split(line, delimiter)
+    while names and not names[-1].strip():
+        names.pop()
+    return names

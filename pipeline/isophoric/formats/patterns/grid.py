@@ -1,0 +1,168 @@
+"""Samples in any angle convention, folded onto theta in [0, 180] and phi in [0, 360)."""
+
+from pathlib import Path
+
+import numpy as np
+
+from isophoric.formats.patterns.excerpt import too_many_directions
+from isophoric.formats.patterns.samples import LIMIT_DIRECTIONS, PowerSamples
+from isophoric.formats.text import refusal
+from isophoric.geometry.arrays import FloatArray, IntArray, decibels
+from isophoric.radiation.element import TabulatedElement
+
+SAME_ANGLE_DEG = 0.011  # NEC-2 prints two decimals
+LARGEST_THETA_STEP_DEG = 30.0
+LARGEST_PHI_STEP_DEG = 45.0
+LARGEST_POLE_GAP_DEG = 5.0
+# As fractions of the peak's amplitude. A range measures phi 0 and 360 separately, and they differ
+# a little; a row that is simply there twice has no such excuse.
+ALIAS_TOLERANCE = 0.1
+REPEAT_TOLERANCE = 0.002
+SILENT = 1e-15  # CST writes −200 dB under a ground plane
+
+_WHOLE = "export theta from 0 to 90° or 180°, and phi from 0 to 360°"
+
+
+def element_of(path: Path, samples: PowerSamples) -> TabulatedElement:
+    """The samples as a table with a peak of 1, if they cover the upper half-space."""
+    _check_values(path, samples)
+    theta, phi = _folded(samples.theta_deg, samples.phi_deg)
+    theta_axis, row = _axis(theta)
+    at_pole = np.isin(theta_axis, (0, 180))[row]
+    phi_axis, off_pole_column = _axis(phi[~at_pole])
+    _check_coverage(path, samples, theta_axis, phi_axis)
+    if theta_axis.size * phi_axis.size > 2 * LIMIT_DIRECTIONS:
+        message = "the directions are scattered; give every phi at every theta"
+        raise refusal(path, None, message)
+
+    cell = row * phi_axis.size  # a pole is one direction, kept in its row's first cell
+    cell[~at_pole] += off_pole_column
+    _check_agreement(path, samples, cell)
+    shape = theta_axis.size, phi_axis.size
+    count = np.bincount(cell, minlength=shape[0] * shape[1]).reshape(shape)
+    total = np.bincount(cell, samples.power / samples.power.max(), count.size).reshape(shape)
+    poles = np.isin(theta_axis, (0, 180))
+    count[poles], total[poles] = count[poles, :1], total[poles, :1]
+    if not count.all():
+        i, j = np.argwhere(count == 0)[0]
+        raise refusal(
+            path,
+            None,
+            f"the grid lacks {np.sum(count == 0):,} of its {count.size:,} directions, first theta "
+            f"{theta_axis[i]:g}°, phi {phi_axis[j]:g}°; give every phi at every theta",
+        )
+    theta_axis, values = _with_poles(theta_axis, total / count)
+    upper = theta_axis <= 90
+    if values[upper].max() < SILENT:
+        message = "nothing is radiated above the horizon; turn the model so that it faces +z"
+        raise refusal(path, None, message)
+    # A spline through the step down to a ground plane's zeros would ring above the horizon.
+    if 90 in theta_axis and values[~upper].max(initial=0) < SILENT:
+        theta_axis, values = theta_axis[upper], values[upper]
+    return TabulatedElement(theta_axis, phi_axis, values / values.max())
+
+
+def _check_values(path: Path, samples: PowerSamples) -> None:
+    if samples.power.size > LIMIT_DIRECTIONS:
+        raise too_many_directions(path, None)
+    angles = np.abs([samples.theta_deg, samples.phi_deg])
+    for faulty, fault in (
+        (~np.isfinite(samples.power), "a gain or field is not a finite number"),
+        (~(angles < 720.1).all(axis=0), "an angle is not a number of degrees within two turns"),
+    ):
+        if faulty.any():
+            line = samples.line[faulty.argmax()]
+            raise refusal(path, line, f"{fault}; mend the value, or export the file again")
+    if not samples.power.any():
+        raise refusal(path, None, "the pattern is zero everywhere; excite a port and export again")
+
+
+def _folded(theta: FloatArray, phi: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """(−θ, φ) is the direction (θ, φ + 180°)."""
+    theta = (theta + 180) % 360 - 180
+    phi = (phi + 180 * (theta < 0) + SAME_ANGLE_DEG) % 360 - SAME_ANGLE_DEG
+    return np.abs(theta), phi
+
+
+def _axis(angles: FloatArray) -> tuple[FloatArray, IntArray]:
+    """The distinct angles, free of the file's rounding, and each sample's index among them."""
+    distinct, index = np.unique(angles, return_inverse=True)
+    is_new = np.diff(distinct, prepend=-np.inf) > SAME_ANGLE_DEG
+    axis = distinct[is_new].round(4)
+    right_angles = 90 * np.abs(np.round(axis / 90))
+    axis = np.where(np.abs(axis - right_angles) <= SAME_ANGLE_DEG, right_angles, axis)
+    return axis, (np.cumsum(is_new) - 1)[index]
+
+
+def _check_coverage(path: Path, samples: PowerSamples, theta: FloatArray, phi: FloatArray) -> None:
+    if not (fault := _coverage_fault(samples, theta, phi)):
+        return
+    in_radians = np.abs([samples.theta_deg, samples.phi_deg]).max() < 6.3 and theta.size > 1
+    cure = "if the angles are in radians, say so: theta_rad, phi_rad" if in_radians else _WHOLE
+    message = f"the pattern cannot serve as an element, which needs the upper half-space: {fault}"
+    raise refusal(path, None, f"{message}; {cure}")
+
+
+def _coverage_fault(samples: PowerSamples, theta: FloatArray, phi: FloatArray) -> str | None:
+    if theta.size == 1:
+        return f"it is a single cut, at theta {theta[0]:g}°"
+    if phi.size < 2 or np.ptp(samples.phi_deg) == 0:
+        return f"it is a single cut, at phi {samples.phi_deg[0]:g}°"
+    if theta[0] > min(LARGEST_POLE_GAP_DEG, theta[1] - theta[0]) or theta[-1] < 90:
+        return f"theta only runs from {theta[0]:g}° to {theta[-1]:g}°"
+    for name, axis, largest in (
+        ("theta", theta, LARGEST_THETA_STEP_DEG),
+        ("phi", np.append(phi, phi[0] + 360), LARGEST_PHI_STEP_DEG),
+    ):
+        steps = np.diff(axis)
+        widest = steps.argmax()
+        gap = f"it has no {name} between {axis[widest]:g}° and {axis[widest + 1]:g}°"
+        if steps[widest] > largest + SAME_ANGLE_DEG:
+            return f"{gap}, and steps may be {largest:g}° at most"
+        # One step much wider than every other is a missing sector, not a coarse grid.
+        if steps[widest] > 2 * np.delete(steps, widest).max() + 3 * SAME_ANGLE_DEG:
+            return gap
+    return None
+
+
+def _check_agreement(path: Path, samples: PowerSamples, cell: IntArray) -> None:
+    """Samples of one direction must agree. This also catches swapped or misnamed angles."""
+    amplitude = np.sqrt(samples.power / samples.power.max())
+    _, as_typed = np.unique(samples.theta_deg + 1j * samples.phi_deg, return_inverse=True)
+    for group, tolerance, cure in (
+        (as_typed, REPEAT_TOLERANCE, "keep one pattern, or add a frequency column if that differs"),
+        (
+            cell,
+            ALIAS_TOLERANCE,
+            "check that theta is measured from +z and not from the horizon, that theta and phi "
+            "are not swapped, and that the values are the total of both polarizations",
+        ),
+    ):
+        lowest = np.ones(group.max() + 1)
+        np.minimum.at(lowest, group, amplitude)
+        high = int((amplitude - lowest[group]).argmax())
+        if amplitude[high] - lowest[group[high]] > tolerance:
+            low = int(np.where(group == group[high], amplitude, np.inf).argmin())
+            first, second = (
+                f"theta {samples.theta_deg[i]:g}°, phi {samples.phi_deg[i]:g}°"
+                + (f" on line {samples.line[i]}" if samples.line[i] else "")
+                for i in sorted((low, high))
+            )
+            difference = decibels(amplitude[high] ** 2) - decibels(amplitude[low] ** 2)
+            raise refusal(
+                path,
+                samples.line[max(low, high)],
+                f"{first} and {second} are one direction, "
+                f"but differ by {difference:.2f} dB; {cure}",
+            )
+
+
+def _with_poles(theta: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """A grid that stops within a step of a pole gets the mean of its nearest ring there."""
+    if theta[0] > 0:
+        pole = np.full(values.shape[1], values[0].mean())
+        theta, values = np.append(0, theta), np.vstack([pole, values])
+    if 0 < 180 - theta[-1] <= min(LARGEST_POLE_GAP_DEG, theta[-1] - theta[-2]):
+        pole = np.full(values.shape[1], values[-1].mean())
+        theta, values = np.append(theta, 180), np.vstack([values, pole])
+    return theta, values

@@ -1,0 +1,1 @@
+"""Directions, lattices, sites and layouts, in wavelengths."""

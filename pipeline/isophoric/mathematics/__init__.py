@@ -1,1 +1,0 @@
-"""Difference sets, lattices, bounds, patterns and figures of merit. No I/O."""

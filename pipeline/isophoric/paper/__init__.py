@@ -1,0 +1,1 @@
+"""Everything that redraws the paper."""

@@ -1,0 +1,1 @@
+"""Patterns, far fields and figures of merit."""

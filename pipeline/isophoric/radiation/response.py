@@ -1,0 +1,41 @@
+"""What every solver returns: the array's response to one set of source voltages."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from isophoric.geometry.arrays import ComplexArray, FloatArray
+from isophoric.radiation.far_field import FarField, Grid
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """Peak phasors, exp(+jωt). Each port has a source behind the same resistance.
+
+    `voltage` and `current` are [F, H], at the dipoles' terminals. `fields` is r·E
+    [F, 2 (theta, phi), theta, phi] with exp(−jkr) removed and the phase referred to the origin.
+    `centre` is the middle of the array in wavelengths at the first frequency.
+    """
+
+    solver_version: str
+    frequency_hz: FloatArray
+    voltage: ComplexArray
+    current: ComplexArray
+    grid: Grid
+    fields: ComplexArray
+    centre: tuple[float, float]
+    checks: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def accepted_w(self) -> FloatArray:
+        """[F]: the net power that enters the dipoles."""
+        return (self.voltage * self.current.conj()).real.sum(axis=1) / 2
+
+    @property
+    def far_field(self) -> FarField:
+        """The pattern at the first frequency."""
+        return FarField(self.grid, self.fields[0], self.centre)
+
+    def outgoing_waves(self, z0_ohm: float) -> ComplexArray:
+        """[F, H] in √W: a column of S, if one watt was incident on one port."""
+        return (self.voltage - z0_ohm * self.current) / np.sqrt(8 * z0_ohm)

@@ -1,0 +1,169 @@
+"""Find a pattern's highest sidelobe, and its highest point outside the region M."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import maximum_filter
+
+from isophoric.geometry.arrays import BoolArray, FloatArray, decibels
+from isophoric.geometry.direction import Direction
+from isophoric.geometry.layout import Layout
+from isophoric.radiation.element import Pattern
+from isophoric.radiation.main_region import MainRegion
+
+_GRID_POINTS_PER_LOBE = 6
+_CURVE_POINTS_PER_LOBE = 12
+# That grid reads a peak at most 0.6 dB low, so a lobe that reads 1.5 dB low cannot win.
+_CONTENDER = 10**-0.15
+_DIP = 10**-0.001
+# Fractions of the way from the beam to a peak, crowding towards the peak.
+_ON_THE_WAY = 1 - np.append(np.geomspace(1, 1e-3, 47), 0)[:, None]
+_COMPASS = np.array([(0, 0), (1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (1, -1), (-1, 1), (-1, -1)])
+
+
+@dataclass(frozen=True)
+class Lobe:
+    """A level relative to the steering direction, and where it is. NaN if there is none."""
+
+    level_db: float
+    u: float
+    v: float
+
+
+def find_sidelobes(
+    pattern: Pattern, layout: Layout, steer: Direction, region: MainRegion
+) -> tuple[Lobe, Lobe]:
+    """The maximum outside M, and the highest local maximum other than the main beam."""
+
+    def power(uv: FloatArray) -> FloatArray:
+        return pattern.power(uv[..., 0], uv[..., 1])
+
+    def outside(uv: FloatArray) -> BoolArray:
+        in_m = region.contains(*layout.lattice.phases(uv[..., 0], uv[..., 1], steer))
+        return ~in_m & (np.hypot(uv[..., 0], uv[..., 1]) <= 1 + 1e-12)
+
+    def rim(turn: FloatArray) -> FloatArray:
+        return np.stack([np.cos(turn), np.sin(turn)], axis=-1)
+
+    outline = layout.lattice.directions(*region.outline(_CURVE_POINTS_PER_LOBE), steer)
+
+    def edge(index: FloatArray) -> FloatArray:
+        return np.stack([np.interp(index, np.arange(x.size), x) for x in outline], axis=-1)
+
+    def visible(uv: FloatArray) -> BoolArray:
+        return np.hypot(uv[..., 0], uv[..., 1]) <= 1
+
+    turns = np.linspace(
+        0, 2 * np.pi, int(2 * np.pi * _CURVE_POINTS_PER_LOBE * layout.diameter) + 90
+    )
+    centre = np.array([[steer.u, steer.v]])
+    steps = _grid_steps(layout)
+    borders = np.vstack(
+        [
+            _curve_maximum(power, rim, turns, outside),
+            _curve_maximum(power, edge, np.arange(float(outline[0].size)), visible),
+        ]
+    )
+    beam = _climb(power, centre, steps)
+    seeds = np.vstack([_grid_maxima(power, centre, steps), _rim_maxima(power, rim(turns[:-1]))])
+
+    def off_beam(uv: FloatArray) -> BoolArray:
+        """A sidelobe has a dip between it and the beam; the ridge of a fan beam has none."""
+        way = power(beam + (uv - beam)[:, None] * _ON_THE_WAY)
+        return way.min(axis=1) < np.minimum(way[:, -1], way[:, 0]) * _DIP
+
+    # A seed may climb into the main beam or into M, so go on down the list until both
+    # maxima stand clear of every seed that is left.
+    peaks, heights = np.empty((0, 2)), power(seeds)
+    while heights.size:
+        candidates = np.vstack([peaks[outside(peaks)], borders])
+        floor = min(power(found).max(initial=0) for found in (peaks, candidates))
+        if heights.max() < floor * _CONTENDER:
+            break
+        batch = heights >= max(floor * _CONTENDER, np.sort(heights)[-32:][0])
+        climbed = _climb(power, seeds[batch], steps)
+        peaks = np.vstack([peaks, climbed[off_beam(climbed)]])
+        seeds, heights = seeds[~batch], heights[~batch]
+
+    def highest(uv: FloatArray) -> Lobe:
+        if not uv.size:
+            return Lobe(np.nan, np.nan, np.nan)
+        levels = power(uv) / power(centre)
+        u, v = uv[levels.argmax()]
+        return Lobe(float(decibels(levels.max())), float(u), float(v))
+
+    counted = np.vstack([peaks[outside(peaks)], borders])
+    if region.covers_all(layout.lattice, steer):
+        counted = counted[:0]
+    return highest(counted), highest(peaks)
+
+
+_Power = Callable[[FloatArray], FloatArray]
+
+
+def _grid_steps(layout: Layout) -> FloatArray:
+    """Two (u, v) steps, as rows, fine enough for the aperture's lobes and for the element."""
+    sides = layout.lattice.basis * np.array(layout.shape)[:, None]
+    steps = np.linalg.inv(sides).T / _GRID_POINTS_PER_LOBE
+    return steps / np.maximum(np.hypot(*steps.T) / 0.04, 1)[:, None]
+
+
+def _grid_maxima(power: _Power, centre: FloatArray, steps: FloatArray) -> FloatArray:
+    dual = np.linalg.inv(steps)
+    middle, reach = -(centre @ dual)[0], np.hypot(*dual)
+    low, high = np.floor(middle - reach), np.ceil(middle + reach) + 1
+    uv = np.moveaxis(np.mgrid[low[0] : high[0], low[1] : high[1]], 0, -1) @ steps + centre
+    inside = np.hypot(uv[..., 0], uv[..., 1]) <= 1
+    values = np.zeros(inside.shape)
+    values[inside] = power(uv[inside])
+    return uv[(values == maximum_filter(values, size=3)) & (values > 0)]
+
+
+def _rim_maxima(power: _Power, rim: FloatArray) -> FloatArray:
+    values = power(rim)
+    return rim[(values > np.roll(values, 1)) & (values >= np.roll(values, -1))]
+
+
+def _climb(power: _Power, seeds: FloatArray, steps: FloatArray) -> FloatArray:
+    """Walk each seed uphill to its local maximum on the closed disc (compass search)."""
+    points, stride = seeds.copy(), np.full(len(seeds), 0.5)
+    moves = _COMPASS @ steps
+    while (active := np.flatnonzero(stride > 4e-3)).size:
+        trials = points[active, None] + stride[active, None, None] * moves
+        trials /= np.maximum(np.hypot(trials[..., 0], trials[..., 1]), 1)[..., None]
+        values = power(trials)
+        values[:, 0] *= 1 + 1e-9  # rounding noise must not keep a walk alive
+        best = values.argmax(axis=1)
+        points[active] = trials[np.arange(active.size), best]
+        stride[active[best == 0]] /= 3
+    return points
+
+
+def _curve_maximum(
+    power: _Power,
+    curve: Callable[[FloatArray], FloatArray],
+    parameter: FloatArray,
+    allowed: Callable[[FloatArray], BoolArray],
+) -> FloatArray:
+    """(u, v) [N, 2] of the curve's best allowed points, zoomed in on; none if none is allowed."""
+
+    def heights(at: FloatArray) -> FloatArray:
+        uv = curve(at)
+        keep = allowed(uv)
+        values = np.full(at.shape, -1.0)
+        values[keep] = power(uv[keep])
+        return values
+
+    values = heights(parameter)
+    if values.max() < 0:
+        return np.empty((0, 2))
+    # The curve may be cut off on a steep slope, where one step is worth more than at a peak.
+    local = values == maximum_filter(values, size=3)
+    best = parameter[local & (values >= values.max() / 2)]
+    width = parameter[1] - parameter[0]
+    for _ in range(3):
+        trials = best[:, None] + width * np.linspace(-1, 1, 13)
+        best = trials[np.arange(best.size), heights(trials).argmax(axis=1)]
+        width /= 6
+    return curve(best)

@@ -1,0 +1,96 @@
+"""The geometry of a wire dipole, and the room that it needs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from isophoric.errors import InputError
+from isophoric.geometry.arrays import BoolArray, FloatArray
+from isophoric.geometry.layout import Layout
+
+
+@dataclass(frozen=True)
+class Dipole:
+    """A centre-fed round wire. Lengths are in wavelengths at the design frequency.
+
+    `height` is that of its centre above an infinite conducting plane; None is free space.
+    """
+
+    length: float = 0.47
+    radius: float = 0.005
+    axis: str = "y"
+    height: float | None = None
+    port_ohm: float = 73.0
+
+    def __post_init__(self) -> None:
+        if self.axis not in ("x", "y", "z"):
+            raise InputError(f"axis must be x, y or z, and not {self.axis!r}")
+        if not 0 < self.radius <= self.length / 30:
+            raise InputError(
+                f"radius {self.radius:g} is not that of a thin wire; keep it above 0 and at most "
+                f"a thirtieth of the length ({self.length / 30:.4g})"
+            )
+        reach = self.length / 2 if self.axis == "z" else 0.0
+        if self.height is not None and self.height < reach + 4 * self.radius:
+            raise InputError(
+                f"height {self.height:g} puts the wire on or too near the ground plane; "
+                f"make it at least {reach + 4 * self.radius:.4g}"
+            )
+
+    @property
+    def axis_index(self) -> int:
+        return "xyz".index(self.axis)
+
+    @property
+    def footprint(self) -> tuple[float, float]:
+        """The wire's extent along x and y."""
+        return (
+            self.length if self.axis == "x" else 2 * self.radius,
+            self.length if self.axis == "y" else 2 * self.radius,
+        )
+
+    def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
+        """The textbook pattern of a sinusoidal current: enough to tell where the nulls are."""
+        u, v = np.broadcast_arrays(np.asarray(u, float), np.asarray(v, float))
+        w = np.sqrt(np.maximum(1 - u**2 - v**2, 0))
+        along, half = (u, v, w)[self.axis_index], np.pi * self.length
+        alone = (np.cos(half * along) - np.cos(half)) ** 2 / np.maximum(1 - along**2, 1e-12)
+        if self.height is None:
+            return alone
+        with_image = np.cos if self.axis == "z" else np.sin
+        return alone * with_image(2 * np.pi * self.height * w) ** 2 * (not below)
+
+    def ends(self, positions: FloatArray) -> FloatArray:
+        """[H, 2, 3]: both ends of the wires centred above `positions` [H, 2]."""
+        centres = np.column_stack([positions, np.full(len(positions), self.height or 0.0)])
+        half = np.eye(3)[self.axis_index] * self.length / 2
+        return np.stack([centres - half, centres + half], axis=1)
+
+    def segments(self, highest_ratio: float = 1.0) -> int:
+        """NEC-2's segments: an odd number, at least 11, none longer than λ/15 in the band."""
+        return max(11, int(np.ceil(15 * self.length * highest_ratio)) | 1)
+
+    def is_thick(self, segments: int) -> bool:
+        """Whether a segment is under eight radii long, where NEC-2 needs its extended kernel."""
+        return self.length / segments < 8 * self.radius
+
+    def touches(self, offsets: FloatArray, clearance: float = 0.0) -> BoolArray:
+        """Whether two wires whose centres differ by `offsets` [..., 2] come within `clearance`."""
+        within = np.abs(offsets) <= np.add(self.footprint, clearance + 1e-12)
+        return within[..., 0] & within[..., 1]
+
+
+def refuse_contact(layout: Layout, dipole: Dipole) -> None:
+    """Raise `InputError` if any two dipoles of the layout touch or overlap."""
+    positions = layout.positions
+    pairs = KDTree(positions).query_pairs(np.hypot(*dipole.footprint), output_type="ndarray")
+    touching = pairs[dipole.touches(positions[pairs[:, 0]] - positions[pairs[:, 1]])]
+    if touching.size:
+        first, second = np.argwhere(layout.mask)[min(touching.tolist())].tolist()
+        raise InputError(
+            f"the dipoles at sites {tuple(first)} and {tuple(second)} would touch or overlap "
+            f"(length {dipole.length:g} along {dipole.axis}, radius {dipole.radius:g}); "
+            "widen or skew the lattice, or shorten the dipole"
+        )

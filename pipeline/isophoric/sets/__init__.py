@@ -1,0 +1,1 @@
+"""Difference sets and their constructions."""

@@ -1,0 +1,1 @@
+"""NEC-2, the method of moments, through PyNEC."""

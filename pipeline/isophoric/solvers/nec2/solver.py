@@ -1,0 +1,106 @@
+"""NEC-2, the method of moments, through PyNEC. One factorisation serves all ports."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from importlib.metadata import version
+
+import numpy as np
+import PyNEC
+
+from isophoric.errors import SolverError
+from isophoric.geometry.arrays import ComplexArray
+from isophoric.geometry.direction import Direction
+from isophoric.geometry.layout import Layout
+from isophoric.radiation.response import Response
+from isophoric.radiators.dipole import Dipole
+from isophoric.solvers.hardware import ArrayModel
+from isophoric.solvers.power_balance import balanced
+from isophoric.solvers.wire_radiation import radiate
+
+# NEC's own speed of light makes the wavelength one metre at this frequency.
+_ONE_METRE_MHZ = 299.8
+_PORTS_AT_ONCE = 32
+
+
+def solver_version() -> str:
+    return f"PyNEC {version('PyNEC')}"
+
+
+def drive_together(layout: Layout, dipole: Dipole, steer: Direction, source_ohm: float) -> Response:
+    """The steered array, one volt behind `source_ohm` at every port."""
+    return Nec2(ArrayModel(layout, dipole, source_ohm)).drive(layout.steering_weights(steer))
+
+
+@dataclass(frozen=True, eq=False)
+class Nec2:
+    """One array's runs."""
+
+    model: ArrayModel
+
+    def drive(self, volts: ComplexArray) -> Response:
+        """The response to the source voltages [H]."""
+        return balanced(next(_responses(self.model, volts[None])))
+
+    def drive_each(self, ports: Sequence[int]) -> Iterator[Response]:
+        """The response to one watt incident on each of `ports` in turn."""
+        drives = np.array([self.model.one_watt_at(port) for port in ports])
+        for response in _responses(self.model, drives):
+            yield balanced(response, incident_w=1.0)
+
+
+def _responses(model: ArrayModel, drives: ComplexArray) -> Iterator[Response]:
+    currents = np.array([_segment_currents(model, ratio, drives) for ratio in model.ratios])
+    grid, positions = model.grid, model.layout.positions
+    for start in range(0, len(drives), _PORTS_AT_ONCE):
+        block = currents[:, start : start + _PORTS_AT_ONCE]
+        fields = [
+            radiate(model.dipole, positions, at_frequency, ratio, grid).astype(np.complex64)
+            for at_frequency, ratio in zip(block, model.ratios, strict=True)
+        ]
+        for index in range(block.shape[1]):
+            feed = block[:, index, :, block.shape[-1] // 2]
+            yield Response(
+                solver_version=solver_version(),
+                frequency_hz=model.frequency_hz,
+                voltage=drives[start + index] - model.source_ohm * feed,
+                current=feed,
+                grid=grid,
+                fields=np.array([at_frequency[index] for at_frequency in fields]),
+                centre=model.centre,
+                checks={"segments_per_dipole": block.shape[-1]},
+            )
+
+
+def _segment_currents(model: ArrayModel, ratio: float, drives: ComplexArray) -> ComplexArray:
+    """[N, H, S] for the N rows of source voltages."""
+    dipole, count = model.dipole, model.layout.count
+    segments = dipole.segments(model.ratios.max())
+    feed = segments // 2 + 1
+    context = PyNEC.nec_context()
+    try:
+        geometry = context.get_geometry()
+        for tag, ends in enumerate(dipole.ends(model.layout.positions), start=1):
+            geometry.wire(tag, segments, *ends.ravel().tolist(), dipole.radius, 1.0, 1.0)
+        context.geometry_complete(0 if dipole.height is None else 1)
+        context.set_extended_thin_wire_kernel(dipole.is_thick(segments))
+        if dipole.height is not None:
+            context.gn_card(1, 0, 0, 0, 0, 0, 0, 0)
+        if model.source_ohm:
+            for tag in range(1, count + 1):
+                context.ld_card(4, tag, feed, feed, float(model.source_ohm), 0.0, 0.0)
+        context.fr_card(0, 1, _ONE_METRE_MHZ * float(ratio), 0.0)
+        currents = np.empty((len(drives), count, segments), complex)
+        for index, volts in enumerate(drives):
+            # NEC reads a source of zero volts as one volt.
+            for port in np.flatnonzero(volts).tolist():
+                context.ex_card(
+                    0, port + 1, feed, 0, volts[port].real, volts[port].imag, 0, 0, 0, 0
+                )
+            context.xq_card(0)
+            currents[index].flat = context.get_structure_currents(index).get_current()
+    except RuntimeError as error:
+        raise SolverError(f"NEC-2 refused the model: {error}") from None
+    if not math.isfinite(np.abs(currents).max()):
+        raise SolverError("NEC-2 returned currents that are not finite")
+    return currents

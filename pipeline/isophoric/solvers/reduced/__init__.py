@@ -1,0 +1,1 @@
+"""A method of moments with a few modes an element."""

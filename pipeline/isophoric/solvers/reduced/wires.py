@@ -1,0 +1,160 @@
+"""Dipole arrays with mutual coupling: a thin-wire method of moments, fast enough to search with.
+
+Each wire carries overlapping sinusoidal currents, whose reactions have a closed form (Galerkin's
+method with the reduced kernel). They are then combined into a few modes a dipole: its responses
+to its own feed and to smooth incident fields. The modes' mutual impedances depend on the lattice
+offset alone, so one table serves every layout of an aperture.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.polynomial import legendre
+from numpy.typing import ArrayLike
+from scipy import linalg
+from scipy.special import sici
+
+from isophoric.geometry.arrays import FREE_SPACE_OHM, BoolArray, ComplexArray, FloatArray
+from isophoric.geometry.direction import BROADSIDE, Direction
+from isophoric.geometry.lattice import Lattice
+from isophoric.geometry.layout import Layout
+from isophoric.radiation.pattern import array_factor, phase_powers
+from isophoric.radiators.dipole import Dipole, refuse_contact
+
+_K = 2 * np.pi
+_SEGMENTS_PER_WAVELENGTH = 25
+_FEWEST_SEGMENTS = 12
+
+
+def reactions(step: float, count: int, along: ArrayLike, across: ArrayLike) -> ComplexArray:
+    """[..., count, count] impedances between the sinusoidal currents of two parallel wires.
+
+    Each wire has `count` of them, `step` apart and 2·step long. The wires' centres are `along`
+    and `across` their axis apart; a wire is its own radius away from itself.
+    """
+    z = np.asarray(along)[..., None] + step * np.arange(-count - 1, count + 2)
+    squared = np.asarray(across)[..., None] ** 2
+    far = np.sqrt(squared + z**2) + np.abs(z)
+    phase = np.exp(1j * _K * np.abs(z))
+    # (d²/dz² + k²) of this is −2jk exp(−jkR)/R, and of a sinusoidal current three impulses.
+    potential = phase * _e1_imaginary(_K * far) + _e1_imaginary(_K * squared / far) / phase
+    for _ in range(2):
+        middle = 2 * math.cos(_K * step) * potential[..., 1:-1]
+        potential = potential[..., 2:] + potential[..., :-2] - middle
+    by_lag = -FREE_SPACE_OHM / (8 * np.pi * math.sin(_K * step) ** 2) * potential
+    return by_lag[..., np.arange(count)[:, None] - np.arange(count) + count - 1]
+
+
+def _e1_imaginary(x: FloatArray) -> ComplexArray:
+    """The exponential integral E1(jx)."""
+    sine, cosine = sici(x)
+    return -cosine + 1j * (sine - np.pi / 2)
+
+
+@dataclass(frozen=True, eq=False)
+class WireModes:
+    """A dipole's current modes: `shapes` [node, mode] at nodes `step` apart, and `feed` [mode].
+
+    `feed` is each mode's mean current in the gap, which is one segment wide.
+    """
+
+    dipole: Dipole
+    step: float
+    shapes: FloatArray
+    feed: FloatArray
+
+    @classmethod
+    def of(cls, dipole: Dipole) -> "WireModes":
+        segments = max(
+            2 * math.ceil(dipole.length * _SEGMENTS_PER_WAVELENGTH / 2), _FEWEST_SEGMENTS
+        )
+        step, nodes = dipole.length / segments, segments - 1
+        gap = np.zeros(nodes)
+        gap[nodes // 2 - 1 : nodes // 2 + 2] = 1 / 8, 3 / 4, 1 / 8
+        fields = legendre.legvander(np.linspace(-1, 1, nodes), max(int(4 * dipole.length), 1))
+        # The resistive part is smooth, so the reactance alone spans the same responses.
+        reactance = reactions(step, nodes, 0.0, dipole.radius).imag
+        shapes = np.linalg.qr(np.linalg.solve(reactance, np.column_stack([gap, fields])))[0]
+        return cls(dipole, step, shapes, gap @ shapes)
+
+    def impedances(self, offsets: FloatArray) -> ComplexArray:
+        """[N, mode, mode]: the voltage on a dipole from one `offsets` [N, 2] behind it."""
+        height = self.dipole.height
+        direct = self._between(offsets, 0.0, self.shapes)
+        if height is None:
+            return direct
+        image = self.shapes[::-1] if self.dipole.axis == "z" else -self.shapes
+        return direct + self._between(offsets, 2 * height, image)
+
+    def _between(self, offsets: FloatArray, rise: float, source: FloatArray) -> ComplexArray:
+        apart = np.column_stack([offsets, np.full(len(offsets), rise)])
+        along = apart[:, self.dipole.axis_index]
+        across = np.hypot(*np.delete(apart, self.dipole.axis_index, axis=1).T)
+        across = np.maximum(across, self.dipole.radius)
+        return self.shapes.T @ reactions(self.step, len(source), along, across) @ source
+
+    def fields(self, u: FloatArray, v: FloatArray, below: bool) -> ComplexArray:
+        """[mode, N]: the far fields on a common scale. All have the same polarisation."""
+        dipole, nodes = self.dipole, len(self.shapes)
+        up = np.sqrt(np.maximum(1 - u**2 - v**2, 0)) * (-1 if below else 1)
+        cosine = (u, v, up)[dipole.axis_index]
+        turn = _K * self.step * cosine
+        total = self.shapes.T @ phase_powers(turn, nodes) * np.exp(-0.5j * (nodes - 1) * turn)
+        if dipole.height is not None:
+            raised = _K * dipole.height * up
+            if dipole.axis == "z":
+                total = (total * np.exp(1j * raised)).real
+            else:
+                total = total * np.sin(raised)
+            total = total * (not below)
+        one_current = np.sinc(self.step * (1 + cosine)) * np.sinc(self.step * (1 - cosine))
+        return total * one_current * np.sqrt(np.maximum(1 - cosine**2, 0))
+
+
+@dataclass(frozen=True, eq=False)
+class CoupledPattern:
+    """The pattern of a layout whose modes carry `currents` [mode, P, Q], on an arbitrary scale."""
+
+    layout: Layout
+    modes: WireModes
+    currents: ComplexArray
+
+    @property
+    def port_currents(self) -> ComplexArray:
+        """[H], in amperes."""
+        return self.modes.feed @ self.currents[:, self.layout.mask]
+
+    def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
+        u, v = np.broadcast_arrays(np.asarray(u, float), np.asarray(v, float))
+        chi, psi = self.layout.lattice.phases(u.ravel(), v.ravel())
+        factors = np.array([array_factor(table, chi, psi) for table in self.currents])
+        field = (factors * self.modes.fields(u.ravel(), v.ravel(), below)).sum(axis=0)
+        return (field.real**2 + field.imag**2).reshape(u.shape)
+
+
+class CoupledAperture:
+    """Dipoles on P x Q sites, each fed through `source_ohm`; 0 is an ideal voltage source."""
+
+    def __init__(
+        self, shape: tuple[int, int], lattice: Lattice, dipole: Dipole, source_ohm: float
+    ) -> None:
+        self._lattice, self._modes = lattice, WireModes.of(dipole)
+        p, q = (np.r_[0:size, 1 - size : 0] for size in shape)
+        offsets = p[:, None, None] * lattice.basis[0] + q[:, None] * lattice.basis[1]
+        self._table = np.array([self._modes.impedances(row) for row in offsets])
+        self._table[0, 0] += source_ohm * np.outer(self._modes.feed, self._modes.feed)
+
+    def drive(self, mask: BoolArray, steer: Direction = BROADSIDE) -> CoupledPattern:
+        """The layout with one volt, phased towards `steer`, behind every port."""
+        layout = Layout(mask, self._lattice)
+        refuse_contact(layout, self._modes.dipole)
+        p, q = np.nonzero(layout.mask)
+        volts = np.outer(layout.steering_weights(steer), self._modes.feed)
+        blocks = self._table[p[:, None] - p, q[:, None] - q]
+        matrix = blocks.transpose(0, 2, 1, 3).reshape(volts.size, volts.size)
+        # The matrix is symmetric, and LAPACK factors its transpose in place.
+        factors = linalg.lu_factor(matrix.T, overwrite_a=True, check_finite=False)
+        currents = np.zeros((volts.shape[1], *layout.shape), complex)
+        currents[:, p, q] = linalg.lu_solve(factors, volts.ravel()).reshape(volts.shape).T
+        return CoupledPattern(layout, self._modes, currents)

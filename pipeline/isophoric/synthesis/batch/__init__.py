@@ -1,0 +1,1 @@
+"""Figures of merit of many layouts at once, for screening."""

@@ -1,0 +1,1 @@
+"""Requirements against figures: at one steering, over a scan, and under errors."""

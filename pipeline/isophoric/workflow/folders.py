@@ -1,0 +1,131 @@
+"""Where everything lies in a study's output folder."""
+
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+
+from isophoric.errors import InputError
+from isophoric.formats.atomic import PARTIAL_PREFIX
+from isophoric.results.reader import stored_fingerprint
+from isophoric.study.design import Design
+from isophoric.study.load import Study
+
+MODEL_MARK = b"<!-- Written by isophoric -->\n"
+
+
+@dataclass(frozen=True)
+class Folders:
+    """Work is filed under the hash of its request, so equal work is shared and none goes stale."""
+
+    root: Path
+
+    @property
+    def work(self) -> Path:
+        return self.root / "_work"
+
+    @property
+    def summary(self) -> Path:
+        return self.root / "summary.csv"
+
+    @property
+    def report(self) -> Path:
+        return self.root / "report.html"
+
+    @property
+    def paper(self) -> Path:
+        return self.root / "paper" / "paper.h5"
+
+    def log(self, stage: str, name: str) -> Path:
+        return self.root / "_logs" / stage / f"{name}.log"
+
+    def request(self, kind: str, key: str) -> Path:
+        return self.work / kind / key / "request.json"
+
+    def element(self, key: str) -> Path:
+        return self.work / "elements" / key / "element.h5"
+
+    def layout(self, key: str) -> Path:
+        return self.work / "layouts" / key / "layout.h5"
+
+    def receipt(self, solver: str, key: str, batch: str) -> Path:
+        """A job's declared output. Snakemake deletes those of a failed job, so runs are not."""
+        return self.work / "simulations" / key / f"{solver}-{batch}.done"
+
+    def run(self, key: str, port: int | None) -> Path:
+        name = "together" if port is None else f"port-{port + 1:04}"
+        return self.work / "simulations" / key / f"{name}.h5"
+
+    def design(self, folder: str, fingerprint: str) -> Path:
+        return self.work / "designs" / folder / f"{fingerprint}.json"
+
+    def study(self, key: str) -> Path:
+        return self.work / "study" / f"{key}.json"
+
+    def plotted(self, folder: str) -> Path:
+        return self.work / "designs" / folder / "plots.done"
+
+    def plot_list(self, folder: str) -> Path:
+        return self.work / "designs" / folder / "plots.list"
+
+    def result(self, folder: str) -> Path:
+        return self.root / folder / "result.h5"
+
+    def plots(self, folder: str) -> Path:
+        return self.root / folder / "plots"
+
+    def model(self, folder: str) -> Path:
+        return self.root / folder / "openems-model.xml"
+
+    def is_current(self, design: Design) -> bool:
+        return stored_fingerprint(self.result(design.folder)) == design.fingerprint
+
+    def remove_plots(self, folder: str) -> None:
+        """Delete the plots that the workflow drew, and nothing else that lies among them."""
+        if (listed := self.plot_list(folder)).exists():
+            for name in listed.read_text(encoding="utf-8").splitlines():
+                (self.plots(folder) / Path(name).name).unlink(missing_ok=True)
+
+    def remove_partial_files(self, folders: Iterable[str]) -> None:
+        """Delete what a killed job was writing. Another study may lie below the same folder."""
+        trees = [self.work, self.paper.parent, *(self.root / folder for folder in folders)]
+        pattern = f"{PARTIAL_PREFIX}*"
+        for path in chain(self.root.glob(pattern), *(tree.rglob(pattern) for tree in trees)):
+            path.unlink(missing_ok=True)
+
+    def has_own_model(self, folder: str) -> bool:
+        path = self.model(folder)
+        return path.is_file() and path.read_bytes().endswith(MODEL_MARK)
+
+    def current_results(self) -> list[Path] | None:
+        """The finished results of the study that last ran here; None if none did."""
+        for listing in self.study("").parent.glob("[!.]*.json"):
+            designs = json.loads(listing.read_text(encoding="utf-8"))["designs"]
+            results = {self.result(folder): fingerprint for folder, fingerprint in designs.items()}
+            return [path for path, wanted in results.items() if stored_fingerprint(path) == wanted]
+        return None
+
+    def refuse_foreign_files(self, study: Study) -> None:
+        """Snakemake deletes an output before it makes it anew, whoever wrote that file."""
+        for path in filter(Path.exists, self._unclaimed(study)):
+            raise InputError(
+                f"{path} was not written by isophoric, and this run would replace it; "
+                "move it, or give the study another `output`"
+            )
+
+    def _unclaimed(self, study: Study) -> Iterator[Path]:
+        """What the study would write, where nothing shows that an earlier run did."""
+        if not (self.study("").parent.is_dir() or self.log("report", "study").exists()):
+            yield from (self.summary, self.report)
+        if study.paper_figures and not self.log("paper", "figures").exists():
+            for pattern in (self.paper.name, "fig-??.png", "table-i*"):
+                yield from self.paper.parent.glob(pattern)
+        for design in study.designs:
+            folder, result = design.folder, self.result(design.folder)
+            if result.parent.is_file():
+                yield result.parent
+            elif not (self.plot_list(folder).parent.is_dir() or stored_fingerprint(result)):
+                yield from (result, *self.plots(folder).glob("*"))
+            if "openems" in design.solvers and not self.has_own_model(folder):
+                yield self.model(folder)

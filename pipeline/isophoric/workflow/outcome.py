@@ -1,0 +1,37 @@
+"""The summary and the report that a run leaves, whether or not every design worked."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from isophoric.report.summary import write_summary
+from isophoric.results.result import Result
+from isophoric.workflow.folders import Folders
+
+ERROR_MARK = "Error: "
+
+
+def publish(
+    folders: Folders, results: Sequence[Result], failures: Mapping[str, str], paper_figures: bool
+) -> None:
+    # Matplotlib is slow to import, and a dry run needs none of it.
+    from isophoric.paper.draw import draw_paper
+    from isophoric.report.page import write_report
+
+    write_summary(folders.summary, results, failures)
+    figures = []
+    if paper_figures and folders.paper.exists():
+        figures = draw_paper(folders.paper, results, folders.paper.parent)
+    write_report(folders.report, results, failures, figures)
+
+
+def cause_of_failure(logs: Iterable[Path], started: float) -> str:
+    """The error in the first of a design's logs that has one from this run."""
+    last = None
+    for log in logs:
+        if log.exists() and log.stat().st_mtime >= started:
+            lines = log.read_text(encoding="utf-8", errors="replace").splitlines()
+            if lines and lines[-1].startswith(ERROR_MARK):
+                return f"{lines[-1].removeprefix(ERROR_MARK)} (log: {log})"
+            last = log
+    ending = f" (last log: {last})" if last else ""
+    return f"a job was killed or did not start; run the same command to go on{ending}"

@@ -1,0 +1,103 @@
+"""`result.h5` as its specification and its users' tools see it."""
+
+import json
+import shutil
+
+import h5py
+import numpy as np
+import pytest
+import xarray
+
+from isophoric import InputError, open_result
+from isophoric.results.writer import write_result
+from reference import DATA
+from small_result import small_result
+
+
+@pytest.fixture(scope="module")
+def path(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("stored")
+    small_result(folder)
+    return folder / "small" / "result.h5"
+
+
+def nodes(file):
+    found = {"/": file}
+    file.visititems(found.__setitem__)
+    return found
+
+
+def assert_holds_all_of(copy, original):
+    with h5py.File(original) as first, h5py.File(copy) as second:
+        for name, node in nodes(first).items():
+            if isinstance(node, h5py.Dataset) and node.dtype.kind in "fc":
+                np.testing.assert_allclose(second[name][...], node[...], atol=0.01, err_msg=name)
+            elif isinstance(node, h5py.Dataset):
+                np.testing.assert_array_equal(second[name][...], node[...], err_msg=name)
+            assert set(node.attrs) <= set(second[name].attrs), name
+
+
+def test_the_contracts_paths_hold_the_contracts_shapes(path):
+    with h5py.File(path) as file:
+        assert file.attrs["format_version"] == 1
+        assert json.loads(file.attrs["design"])["set"] == {"P": 6, "Q": 6, "H": 15}
+        assert "PyNEC" in json.loads(file.attrs["solver_versions"])["nec2"]
+        shapes = [file["layout"][name].shape for name in ("mask", "d1", "d2", "positions")]
+        assert shapes == [(6, 6), (2,), (2,), (15, 2)]
+        assert file["element"].attrs["peak_directivity_dbi"] == pytest.approx(1.761, abs=0.001)
+        assert file["bounds"].attrs["sll_inf_db"] == pytest.approx(10 * np.log10(9 / 225), abs=0.2)
+        model = file["models/nec2"]
+        assert {"sll_db", "peak_sll_db", "directivity_db", "beamwidth_deg"} <= set(model.attrs)
+        assert model["frequency_hz"][...].tolist() == [2.2e9, 2.4e9, 2.6e9]
+        assert (model["s"].shape, model["s"].attrs["z0_ohm"]) == ((3, 15, 15), 73)
+        field = model["embedded/e_theta"]
+        assert (field.shape, field.chunks) == ((3, 15, 46, 180), (1, 1, 46, 180))
+
+
+def test_every_dataset_is_described_and_lies_on_scales(path):
+    with h5py.File(path) as file:
+        for name, node in nodes(file).items():
+            if isinstance(node, h5py.Dataset):
+                assert node.attrs["units"] and node.attrs["description"], name
+                assert node.is_scale or all(len(axis) == 1 for axis in node.dims), name
+
+
+def test_xarray_opens_it_with_named_axes(path):
+    with xarray.open_datatree(path, engine="h5netcdf") as tree:
+        field = tree["models/nec2/embedded"]["e_phi"]
+        assert field.dims == ("frequency_hz", "port", "theta_deg", "phi_deg")
+        assert abs(field.sel(frequency_hz=2.4e9, port=1, theta_deg=0, phi_deg=0)) > 1
+
+
+def test_reading_and_writing_loses_nothing(path, tmp_path):
+    write_result(tmp_path / "copy.h5", open_result(path))
+    assert_holds_all_of(tmp_path / "copy.h5", path)
+
+
+@pytest.mark.parametrize("released", sorted(DATA.glob("result-format-*.h5")), ids=lambda p: p.stem)
+def test_a_file_of_each_released_format_opens_whole(released, tmp_path):
+    result = open_result(released)
+    assert result.drive().figures.sll_db == pytest.approx(result.model().figures.sll_db, abs=0.01)
+    write_result(tmp_path / "copy.h5", result)
+    assert_holds_all_of(tmp_path / "copy.h5", released)
+
+
+def test_a_layout_that_is_no_difference_set_has_no_bounds(tmp_path):
+    (tmp_path / "mine.csv").write_text("1,1,0\n0,1,1\n")
+    small_result(
+        tmp_path, set=None, layout=str(tmp_path / "mine.csv"), fullwave=None, tolerance=None
+    )
+    with h5py.File(tmp_path / "small" / "result.h5") as file:
+        assert "bounds" not in file
+        assert file["layout/mask"][...].tolist() == [[1, 1, 0], [0, 1, 1]]
+
+
+def test_a_newer_or_damaged_file_is_refused_clearly(path, tmp_path):
+    newer = shutil.copy(path, tmp_path / "newer.h5")
+    with h5py.File(newer, "r+") as file:
+        file.attrs["format_version"] = 99
+    with pytest.raises(InputError, match="upgrade isophoric"):
+        open_result(newer)
+    (tmp_path / "cut.h5").write_bytes(path.read_bytes()[:100_000])
+    with pytest.raises(InputError, match=r"cut\.h5: this is not a whole"):
+        open_result(tmp_path / "cut.h5")
