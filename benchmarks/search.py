@@ -19,7 +19,7 @@ import numpy as np
 from scipy import fft
 
 from isophoric.geometry.lattice import Lattice
-from isophoric.radiation.element import ModelElement
+from isophoric.radiation.element import ClosedFormElement
 from isophoric.radiation.metrics import FIGURE_NAMES, Figures, figures_of_merit
 from isophoric.radiators.dipole import Dipole
 from isophoric.sets.automorphisms import distinct_images
@@ -32,11 +32,11 @@ from isophoric.synthesis.search import search
 from isophoric.synthesis.shift_figures import figures_by_shift
 
 # The paper's two designs: shape, H, lattice and element.
-SINGER = (31, 33), 511, Lattice((0.47, 0.21), (0.12, 0.61)), ModelElement("isotropic")
-MENON = (16, 16), 136, Lattice((0.5, 0), (0.3, 0.5)), ModelElement("cosine-x")
+SINGER = (31, 33), 511, Lattice((0.47, 0.21), (0.12, 0.61)), ClosedFormElement("isotropic")
+MENON = (16, 16), 136, Lattice((0.5, 0), (0.3, 0.5)), ClosedFormElement("cosine-x")
 OVER_GROUND = Dipole(height=0.25)
 
-Design = tuple[tuple[int, int], int, Lattice, ModelElement]
+Design = tuple[tuple[int, int], int, Lattice, ClosedFormElement]
 Result = TypeVar("Result")
 
 

@@ -27,7 +27,7 @@ import numpy as np
 from isophoric import Direction, Lattice, Layout, difference_set, open_result
 from isophoric.radiators.dipole import Dipole
 from isophoric.solvers.cost import nec2_cost, openems_cost
-from isophoric.solvers.hardware import ArrayModel
+from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.nec2.solver import Nec2
 from isophoric.solvers.openems import solver as openems
 from isophoric.solvers.openems.locate import find_openems
@@ -43,9 +43,9 @@ ARRAYS = {
 TYPICAL_PORT = 0.25
 
 
-def array(count: int, height: float | None = 0.25) -> ArrayModel:
+def array(count: int, height: float | None = 0.25) -> Hardware:
     shape, lattice = ARRAYS[count]
-    return ArrayModel(Layout(difference_set(shape), lattice), Dipole(height=height), 73)
+    return Hardware(Layout(difference_set(shape), lattice), Dipole(height=height), 73)
 
 
 def measured(name: str, work: Callable[[], object]) -> float:
@@ -74,8 +74,8 @@ def measured(name: str, work: Callable[[], object]) -> float:
     return taken.value
 
 
-def one_port(model: ArrayModel, place: float = TYPICAL_PORT, **options: object) -> None:
-    next(openems.OpenEms(model, **options).drive_each([int(place * model.layout.count)]))
+def one_port(hardware: Hardware, place: float = TYPICAL_PORT, **options: object) -> None:
+    next(openems.OpenEms(hardware, **options).drive_each([int(place * hardware.layout.count)]))
 
 
 def baseline(place: float) -> None:
@@ -111,12 +111,12 @@ def tuning() -> None:
 def growth() -> None:
     resource.setrlimit(resource.RLIMIT_NOFILE, (1024, 1024))
     for count in ARRAYS:
-        model = array(count)
-        cost = openems_cost(model, None)
+        hardware = array(count)
+        cost = openems_cost(hardware, None)
         planned = f"{cost.cells:,} cells; plan {cost.run_seconds:.1f} s, {cost.memory_mb:.0f} MB"
-        measured(f"openEMS, one of {count} ({planned})", partial(one_port, model))
-        cost = nec2_cost(model, each=True)
-        every_port = partial(deque, Nec2(model).drive_each(range(count)), maxlen=0)
+        measured(f"openEMS, one of {count} ({planned})", partial(one_port, hardware))
+        cost = nec2_cost(hardware, each=True)
+        every_port = partial(deque, Nec2(hardware).drive_each(range(count)), maxlen=0)
         measured(
             f"NEC-2, all {count} (plan {cost.seconds:.1f} s, {cost.memory_mb:.0f} MB)", every_port
         )

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from isophoric.geometry.direction import BROADSIDE, Direction
 from isophoric.geometry.lattice import Lattice
-from isophoric.radiation.element import ISOTROPIC, ModelElement
+from isophoric.radiation.element import ISOTROPIC, ClosedFormElement
 from isophoric.sets import catalogue
 from isophoric.synthesis.problem import Problem
 from isophoric.synthesis.search import search
@@ -27,18 +27,20 @@ ROUNDING = 1e-3
 class Setting:
     name: str
     lattice: Lattice
-    element: ModelElement = ISOTROPIC
+    element: ClosedFormElement = ISOTROPIC
     steer: Direction = BROADSIDE
     transposed: bool = False
 
 
 SETTINGS = (
     Setting("A", Lattice((0.5, 0), (0, 0.5))),
-    Setting("B", Lattice((0.5, 0), (0.3, 0.5)), ModelElement("cosine-x")),
+    Setting("B", Lattice((0.5, 0), (0.3, 0.5)), ClosedFormElement("cosine-x")),
     Setting("C", Lattice((0.47, 0.21), (0.12, 0.61)), transposed=True),
     Setting("D", Lattice((0.5, 0), (0.1, 0.5)), steer=Direction(30, 60)),
     Setting("E", Lattice((0.5, 0), (0.25, 0.45)), steer=Direction(55, 0), transposed=True),
-    Setting("F", Lattice((0.5, 0), (0.3, 0.5)), ModelElement("cosine-theta", 2), Direction(40, 90)),
+    Setting(
+        "F", Lattice((0.5, 0), (0.3, 0.5)), ClosedFormElement("cosine-theta", 2), Direction(40, 90)
+    ),
     Setting("G", Lattice((0.8, 0), (0, 0.8))),
     Setting("H", Lattice((0.8, 0), (0, 0.8)), steer=Direction(30, 0), transposed=True),
 )

@@ -46,7 +46,7 @@ def analytic() -> None:
 def one_dipole() -> None:
     for height in (None, 0.25):
         models = [OpenEms(isolated(Dipole(height=height), n)) for n in (20, 30, 40)]
-        runs = [s.drive(np.ones(1, complex)) for s in (*models, Nec2(models[0].model))]
+        runs = [s.drive(np.ones(1, complex)) for s in (*models, Nec2(models[0].hardware))]
         shown = [
             f"{(run.voltage / run.current).item():.1f}, {peak_directivity_dbi(run.far_field):.2f}"
             for run in runs

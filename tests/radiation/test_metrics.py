@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
-from isophoric.radiation.element import ModelElement
+from isophoric.radiation.element import ClosedFormElement
 from isophoric.radiation.main_region import MainRegion
 from isophoric.radiation.metrics import figures_of_merit
 from isophoric.radiation.pattern import AnalyticPattern
@@ -27,7 +27,7 @@ def random_case(seed):
 @pytest.mark.parametrize("row", METRICS, ids=lambda row: row["name"])
 def test_figures_agree_with_the_independent_implementation(row):
     layout, steer = layout_named(row["name"]), steer_of(row)
-    pattern = AnalyticPattern(layout, ModelElement(row["element"]), steer)
+    pattern = AnalyticPattern(layout, ClosedFormElement(row["element"]), steer)
     figures = figures_of_merit(pattern, layout, steer)
     for name in ("sll_db", "peak_sll_db", "directivity_db"):
         assert getattr(figures, name) == pytest.approx(row[name], abs=0.05)
@@ -61,7 +61,9 @@ def test_what_m_leaves_of_a_filled_aperture_is_two_pairs_of_circular_segments():
 
 def test_one_cosine_element_has_no_sidelobe_and_the_textbook_directivity():
     layout = Layout([[1]], SQUARE)
-    figures = figures_of_merit(AnalyticPattern(layout, ModelElement("cosine-theta", 2)), layout)
+    figures = figures_of_merit(
+        AnalyticPattern(layout, ClosedFormElement("cosine-theta", 2)), layout
+    )
     assert np.isnan(figures.peak_sll_db)
     assert figures.true_directivity_dbi == pytest.approx(10 * np.log10(6), abs=1e-6)
     assert figures.beamwidth_deg == pytest.approx(90, abs=0.01)
@@ -84,7 +86,7 @@ def test_isotropic_directivity_equals_the_sinc_sum(seed):
 @given(st.integers(0, 10**6))
 def test_no_point_of_a_dense_grid_outside_m_beats_the_sidelobe_level(seed):
     layout, steer = random_case(seed)
-    pattern = AnalyticPattern(layout, ModelElement("cosine-y"), steer)
+    pattern = AnalyticPattern(layout, ClosedFormElement("cosine-y"), steer)
     u, v = np.mgrid[-1:1:601j, -1:1:601j]
     region = MainRegion(layout.shape, layout.count)
     keep = (np.hypot(u, v) <= 1) & ~region.contains(*layout.lattice.phases(u, v, steer))

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from isophoric.errors import InputError
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
-from isophoric.radiation.element import ModelElement
+from isophoric.radiation.element import ClosedFormElement
 from isophoric.radiators.dipole import Dipole, refuse_contact
 from isophoric.sets.catalogue import entries, first_generator, generators
 from isophoric.synthesis.choice import choose
@@ -20,7 +20,7 @@ from isophoric.verdicts.requirements import Level, Requirements
 SKEWED = Lattice((0.5, 0), (0.3, 0.5))
 ISOTROPIC_COLUMN = Problem(require=Requirements(-23, None, 29, 6, (Level(0.53, 0.045, -30),)))
 DIPOLE_COLUMN = Problem(
-    element=ModelElement("cosine-x"),
+    element=ClosedFormElement("cosine-x"),
     require=Requirements(-18, None, 22, 12, (Level(-0.375, -0.025, -25),)),
     dipole=Dipole(),
 )

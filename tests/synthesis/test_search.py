@@ -10,7 +10,7 @@ from isophoric.errors import InputError
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
-from isophoric.radiation.element import ModelElement
+from isophoric.radiation.element import ClosedFormElement
 from isophoric.radiation.metrics import FIGURE_NAMES, figures_of_merit, level_db
 from isophoric.radiation.pattern import AnalyticPattern
 from isophoric.radiators.dipole import Dipole
@@ -25,7 +25,7 @@ from isophoric.verdicts.requirements import Level, Requirements
 from reference import METRICS, layout_named
 
 LATTICE = Lattice((0.5, 0), (0.3, 0.5))
-STEERED = Problem(ModelElement("cosine-y"), Direction(20, 60))
+STEERED = Problem(ClosedFormElement("cosine-y"), Direction(20, 60))
 TOWARDS = (-0.45, 0.3)
 TIE_DB = 0.002
 
@@ -57,7 +57,7 @@ def exhaustive(shape, lattice=LATTICE):
 def test_the_best_shift_is_that_of_the_independent_implementation(name):
     row, layout = next(row for row in METRICS if row["name"] == name), layout_named(name)
     generator = DifferenceSet(np.roll(layout.mask, (3, 4), axis=(0, 1)))
-    found = search(Problem(ModelElement(row["element"])), (generator,), layout.lattice)
+    found = search(Problem(ClosedFormElement(row["element"])), (generator,), layout.lattice)
     assert found.figures.sll_db == pytest.approx(row["sll_db"], abs=0.01)
     assert found.generator is generator
     assert "(3, 4)" in found.notes[-1]
@@ -162,7 +162,7 @@ def test_with_finalists_enough_the_coupled_winner_is_the_best_of_all():
 
 
 def test_nec2_prefers_the_coupled_winner_to_the_uncoupled_one():
-    problem = Problem(ModelElement("cosine-x"), dipole=Dipole(height=0.25))
+    problem = Problem(ClosedFormElement("cosine-x"), dipole=Dipole(height=0.25))
 
     def in_nec2(method):
         options = Search(method, finalists=25)

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
-from isophoric.radiation.element import MODELS, ModelElement, tabulate
+from isophoric.radiation.element import CLOSED_FORMS, ClosedFormElement, tabulate
 from isophoric.radiation.metrics import FIGURE_NAMES, figures_of_merit
 from isophoric.radiation.pattern import AnalyticPattern
 from isophoric.sets.catalogue import first_generator
@@ -35,7 +35,7 @@ def assert_agrees_with_exact(generator, lattice, element, steer, shifts):
 def test_the_reference_layout_is_found_at_its_shift(row):
     layout = layout_named(row["name"])
     generator = DifferenceSet(np.roll(layout.mask, (2, 5), axis=(0, 1)))
-    element = ModelElement(row["element"])
+    element = ClosedFormElement(row["element"])
     assert_agrees(figures_by_shift(generator, layout.lattice, element, steer_of(row)), (2, 5), row)
 
 
@@ -46,14 +46,17 @@ def test_figures_agree_with_the_exact_ones_on_any_lattice(seed):
     generator = first_generator([(4, 4), (7, 5), (6, 6), (7, 9), (11, 13)][rng.integers(5)])
     first, second = rng.uniform(0.4, 0.8, 2)
     lattice = Lattice((first, rng.uniform(-0.1, 0.1)), (rng.uniform(-0.3, 0.3), second))
-    element = ModelElement(MODELS[rng.integers(len(MODELS))])
+    element = ClosedFormElement(CLOSED_FORMS[rng.integers(len(CLOSED_FORMS))])
     steer = Direction(rng.uniform(0, 45), rng.uniform(0, 360))
     shifts = rng.integers(generator.shape, size=(3, 2))
     assert_agrees_with_exact(generator, lattice, element, steer, shifts)
 
 
 def test_a_tabulated_element_serves_as_well():
-    element, lattice = tabulate(ModelElement("cosine-theta", 2), 5), Lattice((0.5, 0), (0.1, 0.5))
+    element, lattice = (
+        tabulate(ClosedFormElement("cosine-theta", 2), 5),
+        Lattice((0.5, 0), (0.1, 0.5)),
+    )
     assert_agrees_with_exact(first_generator((5, 7)), lattice, element, Direction(20, 40), [(1, 2)])
 
 

@@ -5,7 +5,7 @@ from isophoric.errors import InputError
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
-from isophoric.radiation.element import ModelElement
+from isophoric.radiation.element import ClosedFormElement
 from isophoric.radiation.metrics import FIGURE_NAMES
 from isophoric.radiation.pattern import AnalyticPattern
 from isophoric.sets.catalogue import first_generator
@@ -28,7 +28,11 @@ def test_the_reference_lattice_gives_the_reference_figures():
 
 
 def test_each_lattice_gets_its_own_best_shift():
-    generator, element, steer = first_generator((5, 7)), ModelElement("cosine-x"), Direction(15, 40)
+    generator, element, steer = (
+        first_generator((5, 7)),
+        ClosedFormElement("cosine-x"),
+        Direction(15, 40),
+    )
     found = figures_by_skew(generator, SQUARE, [0.0, 0.35], element, steer)
     for d2x, level in zip([0.0, 0.35], found["sll_db"], strict=True):
         lattice = Lattice((0.5, 0), (d2x, 0.5))

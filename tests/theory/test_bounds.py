@@ -7,7 +7,7 @@ from isophoric.errors import InputError
 from isophoric.geometry.direction import BROADSIDE, Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
-from isophoric.radiation.element import ISOTROPIC, ModelElement
+from isophoric.radiation.element import ISOTROPIC, ClosedFormElement
 from isophoric.radiation.metrics import level_db
 from isophoric.radiation.pattern import AnalyticPattern
 from isophoric.theory.bounds import closed_form_bounds, sample_level_db
@@ -16,7 +16,7 @@ from isophoric.verdicts.verdict import judge
 from reference import layout_named
 
 DIPOLE_LATTICE = Lattice((0.5, 0), (0.3, 0.5))
-COSINE_X = ModelElement("cosine-x")
+COSINE_X = ClosedFormElement("cosine-x")
 
 
 def test_sidelobe_bounds_are_the_papers_to_the_printed_digit():

@@ -4,7 +4,7 @@ import pytest
 from isophoric import run_design
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
-from isophoric.radiation.element import ModelElement
+from isophoric.radiation.element import ClosedFormElement
 from isophoric.sets.catalogue import first_generator
 from isophoric.synthesis.problem import Problem
 from isophoric.synthesis.search import search
@@ -17,7 +17,7 @@ SQUARE = Lattice((0.5, 0), (0, 0.5))
 
 def caveats_of(name):
     row, layout = next(row for row in METRICS if row["name"] == name), layout_named(name)
-    element = ModelElement(row["element"])
+    element = ClosedFormElement(row["element"])
     return bound_caveats(layout.shape, layout.count, layout.lattice, element, steer_of(row))
 
 
@@ -57,5 +57,7 @@ def test_a_bound_that_the_best_shift_breaks_is_warned_of(shape, count, figure, b
 
 
 def test_an_element_that_is_weak_at_the_steering_is_warned_of():
-    caveats = bound_caveats((11, 13), 71, SQUARE, ModelElement("cosine-theta", 2), Direction(45))
+    caveats = bound_caveats(
+        (11, 13), 71, SQUARE, ClosedFormElement("cosine-theta", 2), Direction(45)
+    )
     assert "3.0 dB below its peak" in caveats[-1]

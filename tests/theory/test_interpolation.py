@@ -7,7 +7,7 @@ from hypothesis.extra.numpy import arrays
 from isophoric.errors import InputError
 from isophoric.geometry.direction import BROADSIDE, Direction
 from isophoric.geometry.lattice import Lattice
-from isophoric.radiation.element import ISOTROPIC, MODELS, ModelElement
+from isophoric.radiation.element import CLOSED_FORMS, ISOTROPIC, ClosedFormElement
 from isophoric.sets.difference_set import autocorrelation
 from isophoric.theory.interpolation import (
     estimate_pattern,
@@ -28,7 +28,7 @@ lengths = st.floats(0.2, 1.5)
 angles = st.floats(0.3, 2.8) | st.floats(-2.8, -0.3)
 lattices = st.builds(turned, lengths, lengths, st.floats(0, 6.3), angles)
 steerings = st.builds(Direction, st.floats(-80, 80), st.floats(0, 360))
-elements = st.sampled_from(MODELS).map(ModelElement)
+elements = st.sampled_from(CLOSED_FORMS).map(ClosedFormElement)
 tables = arrays(
     complex,
     st.tuples(st.integers(1, 12), st.integers(1, 12)),

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
-from isophoric.radiation.element import ModelElement
+from isophoric.radiation.element import ClosedFormElement
 from isophoric.sets.catalogue import first_generator
 from isophoric.theory.predictions import MeanPattern, predict
 from reference import METRICS, layout_named, steer_of
@@ -21,7 +21,7 @@ def test_the_mean_pattern_is_the_mean_over_all_shifts(shape, u, v, theta_deg):
     for shift in np.ndindex(shape):
         positions = np.argwhere(generator.shifted(*shift)) @ lattice.basis
         powers.append(abs(np.exp(2j * np.pi * positions @ (u - steer.u, v - steer.v)).sum()) ** 2)
-    mean = MeanPattern(shape, generator.count, lattice, ModelElement("cosine-x"), steer)
+    mean = MeanPattern(shape, generator.count, lattice, ClosedFormElement("cosine-x"), steer)
     assert mean.power(u, v) == pytest.approx(np.mean(powers) * (1 - u**2), rel=1e-9)
 
 
@@ -38,7 +38,7 @@ def test_the_predicted_directivity_is_that_of_the_mean_radiated_power():
 
 @pytest.mark.parametrize("row", [r for r in METRICS if "random" not in r["name"]])
 def test_the_predictions_are_near_the_reference_layouts(row):
-    layout, element = layout_named(row["name"]), ModelElement(row["element"])
+    layout, element = layout_named(row["name"]), ClosedFormElement(row["element"])
     predicted = predict(layout.shape, layout.count, layout.lattice, element, steer_of(row))
     assert predicted.directivity_db == pytest.approx(row["directivity_db"], abs=0.5)
     assert predicted.beamwidth_deg == pytest.approx(row["beamwidth_deg"], rel=0.15)

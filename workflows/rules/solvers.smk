@@ -52,15 +52,15 @@ rule nec2:
         stage("simulate", "{wildcards.key} {wildcards.batch}")
 
 
-rule viewer_model:
+rule viewer_file:
     localrule: SMALL_IS_LOCAL
     input:
         design=lambda wildcards: flow.design_file(wildcards.design),
         layout=lambda wildcards: flow.layout_file(wildcards.design),
     output:
-        folders.model("{design}"),
+        folders.viewer_file("{design}"),
     log:
-        folders.log("viewer_model", "{design}"),
+        folders.log("viewer_file", "{design}"),
     params:
         job=job,
         fingerprint=lambda wildcards: flow.designs[wildcards.design].fingerprint,
@@ -70,4 +70,4 @@ rule viewer_model:
     message:
         "Write the openEMS model of {wildcards.design}"
     shell:
-        stage("viewer_model", "{wildcards.design:q} {params.fingerprint}")
+        stage("viewer_file", "{wildcards.design:q} {params.fingerprint}")

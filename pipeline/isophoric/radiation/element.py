@@ -13,7 +13,7 @@ from isophoric.geometry.arrays import FloatArray, decibels
 from isophoric.geometry.direction import Direction, refuse_unless_direction
 from isophoric.geometry.sphere import angles, direction_cosines, half_space_quadrature
 
-MODELS = ("isotropic", "cosine-x", "cosine-y", "cosine-theta")
+CLOSED_FORMS = ("isotropic", "cosine-x", "cosine-y", "cosine-theta")
 NULL_DB = -30.0
 
 
@@ -25,15 +25,15 @@ class Pattern(Protocol):
 
 
 @dataclass(frozen=True)
-class ModelElement:
+class ClosedFormElement:
     """Power 1, 1 − u², 1 − v², or cos^exponent θ. Only the last has nothing behind it."""
 
     model: str = "isotropic"
     exponent: float = 1.0
 
     def __post_init__(self) -> None:
-        if self.model not in MODELS:
-            raise InputError(f"unknown element model {self.model!r}; use {', '.join(MODELS)}")
+        if self.model not in CLOSED_FORMS:
+            raise InputError(f"unknown element model {self.model!r}; use {', '.join(CLOSED_FORMS)}")
 
     def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
         u, v = np.broadcast_arrays(np.asarray(u, float), np.asarray(v, float))
@@ -44,7 +44,7 @@ class ModelElement:
         return np.maximum(1 - (u if self.model == "cosine-x" else v) ** 2, 0)
 
 
-ISOTROPIC = ModelElement()
+ISOTROPIC = ClosedFormElement()
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
 from isophoric.radiation.beam import Beam
-from isophoric.radiation.element import ModelElement, TabulatedElement
+from isophoric.radiation.element import ClosedFormElement, TabulatedElement
 from isophoric.radiation.embedded import EmbeddedArray
 from isophoric.radiation.far_field import FarField, Grid
 from isophoric.radiation.metrics import Figures
@@ -83,9 +83,9 @@ def read_layout(node: h5py.Group) -> Layout:
     return Layout(node["mask"][...], Lattice(node["d1"][...], node["d2"][...]))
 
 
-def read_element(node: h5py.Group) -> ModelElement | TabulatedElement:
+def read_element(node: h5py.Group) -> ClosedFormElement | TabulatedElement:
     if "model" in node.attrs:
-        return ModelElement(node.attrs["model"], float(node.attrs["exponent"]))
+        return ClosedFormElement(node.attrs["model"], float(node.attrs["exponent"]))
     return TabulatedElement(node["theta_deg"][...], node["phi_deg"][...], node["power"][...])
 
 

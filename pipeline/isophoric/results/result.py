@@ -14,7 +14,7 @@ from isophoric.geometry.arrays import FloatArray
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.layout import Layout
 from isophoric.radiation.beam import Beam
-from isophoric.radiation.element import ModelElement, Pattern, TabulatedElement
+from isophoric.radiation.element import ClosedFormElement, Pattern, TabulatedElement
 from isophoric.radiation.embedded import EmbeddedArray
 from isophoric.radiation.metrics import Figures
 from isophoric.radiation.pattern import AnalyticPattern
@@ -67,7 +67,7 @@ class Result:
     steer: Direction
     require: Requirements
     element_name: str
-    element: ModelElement | TabulatedElement
+    element: ClosedFormElement | TabulatedElement
     models: dict[str, Model]
     bounds: Bounds | None = None
     predictions: dict[str, float] = field(default_factory=dict)

@@ -12,7 +12,7 @@ from isophoric.geometry.arrays import FloatArray
 from isophoric.geometry.layout import Layout
 from isophoric.radiation.beam import Beam
 from isophoric.radiation.element import (
-    ModelElement,
+    ClosedFormElement,
     TabulatedElement,
     peak_directivity_dbi,
     tabulate,
@@ -72,9 +72,9 @@ def write_layout(node: h5py.Group, layout: Layout) -> None:
     dataset(node, "positions", layout.positions, (port, xy), "wavelength", "element positions")
 
 
-def write_element(node: h5py.Group, element: ModelElement | TabulatedElement) -> None:
+def write_element(node: h5py.Group, element: ClosedFormElement | TabulatedElement) -> None:
     node.attrs["peak_directivity_dbi"] = peak_directivity_dbi(element)
-    if isinstance(element, ModelElement):
+    if isinstance(element, ClosedFormElement):
         node.attrs.update(asdict(element))
         element = tabulate(element, 2.0)
     angles = _angle_axes(node, element)

@@ -14,7 +14,7 @@ CELLS_PER_WAVELENGTH = 20.0
 
 
 @dataclass(frozen=True, eq=False)
-class ArrayModel:
+class Hardware:
     """Dipoles on a layout, each with `source_ohm` at its port.
 
     Lengths are in wavelengths at `design_hz`. `band_hz` lists the frequencies of the
@@ -60,7 +60,7 @@ class ArrayModel:
         return volts
 
 
-def isolated(dipole: Dipole, cells_per_wavelength: float = CELLS_PER_WAVELENGTH) -> ArrayModel:
+def isolated(dipole: Dipole, cells_per_wavelength: float = CELLS_PER_WAVELENGTH) -> Hardware:
     """One dipole alone."""
     layout = Layout(np.ones((1, 1), bool), Lattice((1, 0), (0, 1)))
-    return ArrayModel(layout, dipole, dipole.port_ohm, cells_per_wavelength=cells_per_wavelength)
+    return Hardware(layout, dipole, dipole.port_ohm, cells_per_wavelength=cells_per_wavelength)

@@ -18,7 +18,7 @@ from isophoric.radiation.element import Pattern
 from isophoric.radiators.dipole import Dipole
 from isophoric.sets.catalogue import first_generator, generators
 from isophoric.sets.difference_set import DifferenceSet
-from isophoric.solvers.hardware import ArrayModel
+from isophoric.solvers.hardware import Hardware
 from isophoric.study.elements import Spec, dipole_of, identity
 from isophoric.synthesis.problem import Problem, Search
 from isophoric.verdicts.requirements import Requirements
@@ -167,10 +167,10 @@ def problem_of(request: Spec, element: Pattern) -> Problem:
     )
 
 
-def model_of(request: Spec, design_hz: float = 1e9) -> ArrayModel:
+def hardware_of(request: Spec, design_hz: float = 1e9) -> Hardware:
     """The solver's model of a `Design.simulation_request`."""
     dipole = Dipole(**request["dipole"])
-    return ArrayModel(
+    return Hardware(
         layout=Layout(mask_of(request["layout"]), Lattice(**request["lattice"])),
         dipole=dipole,
         source_ohm=request.get("source_ohm", dipole.port_ohm),

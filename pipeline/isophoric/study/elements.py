@@ -8,7 +8,7 @@ from typing import Any
 from isophoric.errors import InputError
 from isophoric.formats.patterns import read_element_pattern
 from isophoric.formats.yaml_file import read_yaml
-from isophoric.radiation.element import ModelElement, TabulatedElement
+from isophoric.radiation.element import ClosedFormElement, TabulatedElement
 from isophoric.radiators.dipole import Dipole
 from isophoric.study.schema import Place, checked, schema_of, suggestion
 from isophoric.study.shipped import ELEMENTS
@@ -48,7 +48,7 @@ def dipole_of(spec: Spec) -> Dipole:
     return Dipole(**{key: spec[key] for key in _KEYS["dipole"]})
 
 
-def pattern_of(spec: Spec) -> ModelElement | TabulatedElement | None:
+def pattern_of(spec: Spec) -> ClosedFormElement | TabulatedElement | None:
     """The element's pattern, or None for a dipole, which must be simulated first."""
     if spec["model"] == "file":
         pattern = read_element_pattern(Path(spec["path"]), spec["frequency_hz"])
@@ -57,7 +57,7 @@ def pattern_of(spec: Spec) -> ModelElement | TabulatedElement | None:
         return pattern
     if spec["model"] == "dipole":
         return None
-    return ModelElement(spec["model"], spec.get("exponent", 1.0))
+    return ClosedFormElement(spec["model"], spec.get("exponent", 1.0))
 
 
 def _digest(path: Path) -> str:

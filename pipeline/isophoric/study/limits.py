@@ -6,7 +6,7 @@ from isophoric.errors import InputError
 from isophoric.geometry.arrays import BoolArray
 from isophoric.geometry.layout import Layout
 from isophoric.solvers.openems.mesh import build_mesh, domain_for
-from isophoric.study.design import model_of
+from isophoric.study.design import hardware_of
 from isophoric.study.elements import Spec
 
 DESIGNS = 2_000
@@ -30,18 +30,18 @@ def check_layout(layout: Layout) -> None:
 
 def check_simulation(request: Spec) -> None:
     """Refuse a `Design.simulation_request` that is too large, or whose dipoles touch."""
-    model, solver, ports = model_of(request), request["solver"], request["ports"]
-    count, cure = model.layout.count, "use fewer band points, or `ports: together`"
+    hardware, solver, ports = hardware_of(request), request["solver"], request["ports"]
+    count, cure = hardware.layout.count, "use fewer band points, or `ports: together`"
     if ports == "each":
-        patterns = count * model.ratios.size
+        patterns = count * hardware.ratios.size
         _at_most(patterns, PORTS_TIMES_FREQUENCIES, "ports times frequencies", cure)
-        gigabytes = round(patterns * math.prod(model.grid.shape) * 16 / 1e9)
+        gigabytes = round(patterns * math.prod(hardware.grid.shape) * 16 / 1e9)
         _at_most(gigabytes, FIELD_GIGABYTES, "GB of embedded patterns", cure)
     if solver == "nec2":
-        segments = count * model.dipole.segments(model.ratios.max())
+        segments = count * hardware.dipole.segments(hardware.ratios.max())
         _at_most(segments, NEC2_SEGMENTS, "NEC-2 segments", "use fewer elements, or openems alone")
     else:
-        cells = build_mesh(model, domain_for(model, ports == "each")).cells
+        cells = build_mesh(hardware, domain_for(hardware, ports == "each")).cells
         cure = "lower cells_per_wavelength, shrink the aperture, or use nec2 alone"
         _at_most(cells, CELLS, "openEMS cells", cure)
 

@@ -16,7 +16,7 @@ from isophoric.synthesis.choice_notes import misses_text, size_text
 from isophoric.synthesis.estimates import ElementTable
 from isophoric.synthesis.lattice_candidates import candidate_bases, on_mesh, pinned_levels
 from isophoric.synthesis.problem import Problem
-from isophoric.synthesis.shortlist import Prospect, misses
+from isophoric.synthesis.shortlist import Shortlist, misses
 from isophoric.synthesis.trials import Trial, attempts_to_come_near, attempts_to_meet, run_trial
 from isophoric.theory.bounds import sample_ratio
 from isophoric.verdicts.requirements import Level, Requirements
@@ -75,26 +75,28 @@ def _choose_lattice(problem: Problem) -> Choice:
     """The best lattice for the given set, even if it misses."""
     first, element = problem.generators[0], ElementTable(problem)
     trials: list[Trial] = []
-    prospects = []
+    shortlists = []
     # If samples on the directions will not do, the best shift may yet dip there.
     for pinned in dict.fromkeys([pinned_levels(problem), ()]):
         bases = candidate_bases(problem, first.shape, pinned)
         if len(bases) and not any(trial.meets for trial in trials):
-            prospects.append((Prospect(problem, element, first.shape, first.count, bases), pinned))
+            shortlists.append(
+                (Shortlist(problem, element, first.shape, first.count, bases), pinned)
+            )
             if problem.require.limits:
-                trials += attempts_to_meet(*prospects[-1])
-    if not prospects:
+                trials += attempts_to_meet(*shortlists[-1])
+    if not shortlists:
         raise InputError(
             f"no lattice for the {size_text(first.shape, first.count)} {_lattice_duties(problem)}; "
             "give a `lattice`, or use a larger set"
         )
     notes = ["The given set is kept."]
     if not problem.require.limits:
-        lattice = prospects[0][0].lattice(0)
+        lattice = shortlists[0][0].lattice(0)
         notes += choice_notes.lattice_notes(problem, lattice)
         return Choice(problem.generators, lattice, tuple(notes))
     if not any(trial.meets for trial in trials):
-        nearest = _nearest([*trials, *attempts_to_come_near(*prospects[0])])
+        nearest = _nearest([*trials, *attempts_to_come_near(*shortlists[0])])
         trials = [run_trial(problem, nearest.generator, nearest.lattice)]
     if not trials[-1].meets:
         notes.append("No lattice was found on which it meets everything; this one comes nearest.")
@@ -108,7 +110,7 @@ class _Sweep:
         self._problem, self._element = problem, ElementTable(problem)
         self._pinned = pinned_levels(problem) if problem.lattice is None else ()
         self._bases: dict[tuple[int, int], FloatArray] = {}
-        self._prospects: dict[CatalogueEntry, Prospect | None] = {}
+        self._shortlists: dict[CatalogueEntry, Shortlist | None] = {}
         self._trials: list[Trial] = []
         self._rejected: list[Rejection] = []
 
@@ -140,9 +142,9 @@ class _Sweep:
         require = self._problem.require
         if too_high := misses_text(self._sample_levels(entry), require):
             reason = f"its pattern samples are too high (eq. 43): {too_high}"
-        elif (prospect := self._prospect(entry)) is None:
+        elif (shortlist := self._prospect(entry)) is None:
             reason = f"no lattice {_lattice_duties(self._problem, self._pinned)}"
-        elif trials := attempts_to_meet(prospect, self._pinned):
+        elif trials := attempts_to_meet(shortlist, self._pinned):
             self._trials += trials
             if trials[-1].meets:
                 return trials[-1]
@@ -150,7 +152,7 @@ class _Sweep:
                 f"its best computed pattern has {misses_text(_nearest(trials).values, require)}"
             )
         else:
-            expected = prospect.expected(prospect.likeliest())
+            expected = shortlist.expected(shortlist.likeliest())
             reason = f"on its best lattice, the estimate is {misses_text(expected, require)}"
         self._rejected.append(Rejection(entry.shape, entry.count, reason))
         return None
@@ -158,7 +160,7 @@ class _Sweep:
     def _come_near(self) -> Trial:
         """The design that keeps the most requirements, and misses the rest by the least."""
         require = self._problem.require
-        ranked: list[tuple[tuple[int, float], Prospect]] = []
+        ranked: list[tuple[tuple[int, float], Shortlist]] = []
 
         def least_miss(entry: CatalogueEntry) -> tuple[int, float]:
             return misses(self._sample_levels(entry), Requirements(levels=self._pinned))
@@ -166,16 +168,16 @@ class _Sweep:
         for entry in sorted(catalogue.entries(), key=least_miss):
             if len(ranked) == _SETS_TO_COME_NEAR and least_miss(entry) >= ranked[-1][0]:
                 break
-            if prospect := self._prospect(entry):
-                best = prospect.likeliest(keep_most=True)
-                ranked.append((misses(prospect.expected(best), require), prospect))
+            if shortlist := self._prospect(entry):
+                best = shortlist.likeliest(keep_most=True)
+                ranked.append((misses(shortlist.expected(best), require), shortlist))
                 ranked = sorted(ranked, key=lambda pair: pair[0])[:_SETS_TO_COME_NEAR]
         if not ranked:
             duties = _lattice_duties(self._problem, self._pinned)
             raise InputError(f"no lattice {duties}, for any set; ask for less, or give a `lattice`")
         sites = 0
-        for _, prospect in ranked:
-            for trial in attempts_to_come_near(prospect, self._pinned):
+        for _, shortlist in ranked:
+            for trial in attempts_to_come_near(shortlist, self._pinned):
                 self._trials.append(trial)
                 sites += trial.generator.mask.size
             if sites > _SITES_TO_COME_NEAR:
@@ -189,7 +191,7 @@ class _Sweep:
             for level in self._pinned
         }
 
-    def _prospect(self, entry: CatalogueEntry) -> Prospect | None:
+    def _prospect(self, entry: CatalogueEntry) -> Shortlist | None:
         problem, shape = self._problem, entry.shape
         if shape not in self._bases:
             self._bases[shape] = (
@@ -197,12 +199,12 @@ class _Sweep:
                 if problem.lattice
                 else candidate_bases(problem, shape, self._pinned)
             )
-        if entry not in self._prospects:
+        if entry not in self._shortlists:
             bases = self._bases[shape]
-            self._prospects[entry] = (
-                Prospect(problem, self._element, shape, entry.count, bases) if len(bases) else None
+            self._shortlists[entry] = (
+                Shortlist(problem, self._element, shape, entry.count, bases) if len(bases) else None
             )
-        return self._prospects[entry]
+        return self._shortlists[entry]
 
 
 def _nearest(trials: list[Trial]) -> Trial:

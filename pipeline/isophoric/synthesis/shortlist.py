@@ -37,7 +37,7 @@ def misses(values: Mapping[str, float], require: Requirements) -> tuple[int, flo
     return sum(room < 0 for room in rooms), -sum(min(room, 0) for room in rooms)
 
 
-class Prospect:
+class Shortlist:
     """`margins` [R, N] are the expected ones, of each requirement on each of `bases`.
 
     The true margins may be higher by `doubts`. `untried` marks the lattices not yet searched.

@@ -15,7 +15,7 @@ from isophoric.synthesis.lattice_candidates import candidate_bases
 from isophoric.synthesis.problem import Problem, Search
 from isophoric.synthesis.ranking import missed
 from isophoric.synthesis.search import Found, search
-from isophoric.synthesis.shortlist import Prospect, misses
+from isophoric.synthesis.shortlist import Shortlist, misses
 from isophoric.verdicts.requirements import Level
 from isophoric.verdicts.verdict import measure
 
@@ -56,31 +56,31 @@ def run_trial(
     return Trial(generator, found, values, *misses(values, problem.require))
 
 
-def attempts_to_meet(prospect: Prospect, pinned: tuple[Level, ...]) -> list[Trial]:
+def attempts_to_meet(shortlist: Shortlist, pinned: tuple[Level, ...]) -> list[Trial]:
     """Trials while there is hope, ending at the first that meets every requirement."""
     trials: list[Trial] = []
-    for trial in _attempts(prospect, pinned):
+    for trial in _attempts(shortlist, pinned):
         trials.append(trial)
         if trial.meets:
             break
     return trials
 
 
-def attempts_to_come_near(prospect: Prospect, pinned: tuple[Level, ...]) -> Iterator[Trial]:
+def attempts_to_come_near(shortlist: Shortlist, pinned: tuple[Level, ...]) -> Iterator[Trial]:
     """Trials that keep as many requirements as they can, and come near to the rest."""
-    problem, large = prospect.problem, math.prod(prospect.shape) > _MANY_SITES
+    problem, large = shortlist.problem, math.prod(shortlist.shape) > _MANY_SITES
     for _ in range(2 if large else 4):
-        _refine(prospect, pinned, prospect.likeliest(keep_most=True))
-        if not prospect.untried.any():
+        _refine(shortlist, pinned, shortlist.likeliest(keep_most=True))
+        if not shortlist.untried.any():
             return
-        index = prospect.likeliest(keep_most=True)
-        given_up = missed(prospect.expected(index), problem.require)
+        index = shortlist.likeliest(keep_most=True)
+        given_up = missed(shortlist.expected(index), problem.require)
         asked = _without(problem, given_up, large)
-        trial = run_trial(problem, _first_generator(prospect), prospect.lattice(index), asked)
-        prospect.learn(index, trial.values)
+        trial = run_trial(problem, _first_generator(shortlist), shortlist.lattice(index), asked)
+        shortlist.learn(index, trial.values)
         yield trial
-        best = prospect.likeliest(keep_most=True)
-        count, hoped_db = misses(prospect.expected(best), problem.require)
+        best = shortlist.likeliest(keep_most=True)
+        count, hoped_db = misses(shortlist.expected(best), problem.require)
         if trial.meets or (count, hoped_db + 0.2) > (trial.missed_count, trial.shortfall_db):
             return
 
@@ -98,34 +98,34 @@ def _without(problem: Problem, given_up: tuple[str, ...], large: bool) -> Proble
     )
 
 
-def _attempts(prospect: Prospect, pinned: tuple[Level, ...]) -> Iterator[Trial]:
-    problem, tries = prospect.problem, 4 if math.prod(prospect.shape) <= _MANY_SITES else 2
+def _attempts(shortlist: Shortlist, pinned: tuple[Level, ...]) -> Iterator[Trial]:
+    problem, tries = shortlist.problem, 4 if math.prod(shortlist.shape) <= _MANY_SITES else 2
     trials: list[Trial] = []
     for _ in range(tries):
-        _refine(prospect, pinned, prospect.likeliest(), within_db=3.5)
-        if not prospect.hopeful.any():
+        _refine(shortlist, pinned, shortlist.likeliest(), within_db=3.5)
+        if not shortlist.hopeful.any():
             break
-        index = prospect.likeliest(prospect.hopeful)
-        trials.append(run_trial(problem, _first_generator(prospect), prospect.lattice(index)))
-        prospect.learn(index, trials[-1].values)
+        index = shortlist.likeliest(shortlist.hopeful)
+        trials.append(run_trial(problem, _first_generator(shortlist), shortlist.lattice(index)))
+        shortlist.learn(index, trials[-1].values)
         yield trials[-1]
     nearest = min(trials, key=lambda trial: trial.shortfall_db, default=None)
     if nearest and nearest.shortfall_db < _NEAR_MISS_DB:
-        known = problem.generators or catalogue.generators(prospect.shape, prospect.count)
+        known = problem.generators or catalogue.generators(shortlist.shape, shortlist.count)
         for generator in known[1:tries]:
             yield run_trial(problem, generator, nearest.lattice)
 
 
 def _refine(
-    prospect: Prospect, pinned: tuple[Level, ...], index: int, within_db: float = math.inf
+    shortlist: Shortlist, pinned: tuple[Level, ...], index: int, within_db: float = math.inf
 ) -> None:
     """Where the best lattice falls short, one between the mesh's steps may do."""
-    shortfall_db = -np.minimum(prospect.margins[:, index], 0).sum()
-    if prospect.problem.lattice is None and 0 < shortfall_db < within_db:
-        nearby = candidate_bases(prospect.problem, prospect.shape, pinned, prospect.bases[index])
-        prospect.extend(nearby)
+    shortfall_db = -np.minimum(shortlist.margins[:, index], 0).sum()
+    if shortlist.problem.lattice is None and 0 < shortfall_db < within_db:
+        nearby = candidate_bases(shortlist.problem, shortlist.shape, pinned, shortlist.bases[index])
+        shortlist.extend(nearby)
 
 
-def _first_generator(prospect: Prospect) -> DifferenceSet:
-    given = prospect.problem.generators
-    return given[0] if given else catalogue.first_generator(prospect.shape, prospect.count)
+def _first_generator(shortlist: Shortlist) -> DifferenceSet:
+    given = shortlist.problem.generators
+    return given[0] if given else catalogue.first_generator(shortlist.shape, shortlist.count)

@@ -42,7 +42,7 @@ class Flow:
         wanted = [folders.study(self.key), folders.summary, folders.report]
         for folder, design in self.designs.items():
             wanted += [self.design_file(folder), folders.result(folder), folders.plotted(folder)]
-            wanted += [folders.model(folder)] if "openems" in design.solvers else []
+            wanted += [folders.viewer_file(folder)] if "openems" in design.solvers else []
         return wanted
 
     def design_file(self, folder: str) -> Path:
@@ -97,8 +97,8 @@ class Flow:
             self.folders.remove_plots(folder)
             for stale in (self.folders.result, self.folders.plotted):
                 stale(folder).unlink(missing_ok=True)
-            if self.folders.has_own_model(folder):
-                self.folders.model(folder).unlink()
+            if self.folders.has_own_viewer_file(folder):
+                self.folders.viewer_file(folder).unlink()
         _replace_all(path, {"name": design.name, "spec": design.spec})
 
     def write_study(self) -> None:

@@ -12,7 +12,7 @@ from isophoric.results.reader import stored_fingerprint
 from isophoric.study.design import Design
 from isophoric.study.load import Study
 
-MODEL_MARK = b"<!-- Written by isophoric -->\n"
+VIEWER_MARK = b"<!-- Written by isophoric -->\n"
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,7 @@ class Folders:
     def plots(self, folder: str) -> Path:
         return self.root / folder / "plots"
 
-    def model(self, folder: str) -> Path:
+    def viewer_file(self, folder: str) -> Path:
         return self.root / folder / "openems-model.xml"
 
     def is_current(self, design: Design) -> bool:
@@ -94,9 +94,9 @@ class Folders:
         for path in chain(self.root.glob(pattern), *(tree.rglob(pattern) for tree in trees)):
             path.unlink(missing_ok=True)
 
-    def has_own_model(self, folder: str) -> bool:
-        path = self.model(folder)
-        return path.is_file() and path.read_bytes().endswith(MODEL_MARK)
+    def has_own_viewer_file(self, folder: str) -> bool:
+        path = self.viewer_file(folder)
+        return path.is_file() and path.read_bytes().endswith(VIEWER_MARK)
 
     def current_results(self) -> list[Path] | None:
         """The finished results of the study that last ran here; None if none did."""
@@ -127,5 +127,5 @@ class Folders:
                 yield result.parent
             elif not (self.plot_list(folder).parent.is_dir() or stored_fingerprint(result)):
                 yield from (result, *self.plots(folder).glob("*"))
-            if "openems" in design.solvers and not self.has_own_model(folder):
-                yield self.model(folder)
+            if "openems" in design.solvers and not self.has_own_viewer_file(folder):
+                yield self.viewer_file(folder)

@@ -31,7 +31,7 @@ class Progress:
         spent = left = 0.0
         for simulation in self._simulations():
             if simulation.solver == "openems" and simulation.request["ports"] == "each":
-                count, cost = simulation.model.layout.count, simulation.cost.run_seconds
+                count, cost = simulation.hardware.layout.count, simulation.cost.run_seconds
                 stored = len(list(self._folders.run(simulation.key, 0).parent.glob("port-*.h5")))
                 spent += (stored - self._at_start.setdefault(simulation.key, stored)) * cost
                 done, total, left = done + stored, total + count, left + (count - stored) * cost

@@ -8,8 +8,8 @@ from isophoric.geometry.arrays import ComplexArray
 from isophoric.geometry.direction import Direction
 from isophoric.radiation.beam import source_volts
 from isophoric.solvers.cost import Cost, nec2_cost, openems_cost
-from isophoric.solvers.hardware import ArrayModel
-from isophoric.study.design import key_of, model_of
+from isophoric.solvers.hardware import Hardware
+from isophoric.study.design import hardware_of, key_of
 from isophoric.study.elements import Spec
 
 TOGETHER = "together"
@@ -30,33 +30,35 @@ class Simulation:
         return self.request["solver"]
 
     @cached_property
-    def model(self) -> ArrayModel:
-        return model_of(self.request)
+    def hardware(self) -> Hardware:
+        return hardware_of(self.request)
 
     @property
     def volts(self) -> ComplexArray | None:
         """The source voltages, if the ports are driven together."""
         if self.request["ports"] != TOGETHER:
             return None
-        weights = self.model.layout.steering_weights(Direction(**self.request["steer"]))
-        return source_volts(weights, self.model.source_ohm)
+        weights = self.hardware.layout.steering_weights(Direction(**self.request["steer"]))
+        return source_volts(weights, self.hardware.source_ohm)
 
     @property
     def runs(self) -> list[int | None]:
         """Each port's index, or None for the one run of all together."""
-        return [None] if self.request["ports"] == TOGETHER else list(range(self.model.layout.count))
+        return (
+            [None] if self.request["ports"] == TOGETHER else list(range(self.hardware.layout.count))
+        )
 
     @cached_property
     def cost(self) -> Cost:
         if self.solver == "nec2":
-            return nec2_cost(self.model, each=self.volts is None)
-        return openems_cost(self.model, self.volts)
+            return nec2_cost(self.hardware, each=self.volts is None)
+        return openems_cost(self.hardware, self.volts)
 
     def batches(self, job_minutes: float) -> list[str]:
         """`together`, or ranges of port numbers such as `1-17`."""
         if self.request["ports"] == TOGETHER:
             return [TOGETHER]
-        count = size = self.model.layout.count
+        count = size = self.hardware.layout.count
         if self.solver == "openems":
             in_time = max(int(job_minutes * 60 / self.cost.run_seconds), 1)
             size = min(in_time, math.ceil(count / _FEWEST_JOBS))

@@ -9,21 +9,26 @@ from isophoric.errors import IsophoricError
 from isophoric.formats.atomic import write_text, written
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
-from isophoric.radiation.element import MODELS, ModelElement, TabulatedElement, refuse_null
+from isophoric.radiation.element import (
+    CLOSED_FORMS,
+    ClosedFormElement,
+    TabulatedElement,
+    refuse_null,
+)
 from isophoric.results.reader import open_result
 from isophoric.results.writer import write_result
 from isophoric.sets.difference_set import DifferenceSet, is_difference_set
 from isophoric.solvers.nec2 import solver as nec2
 from isophoric.solvers.openems.solver import OpenEms, element_alone
 from isophoric.study import limits
-from isophoric.study.design import Design, key_of, mask_of, model_of, problem_of
+from isophoric.study.design import Design, hardware_of, key_of, mask_of, problem_of
 from isophoric.study.elements import dipole_of, pattern_of
 from isophoric.synthesis.choice import choose
 from isophoric.synthesis.search import search
 from isophoric.synthesis.shift_figures import figures_by_shift
 from isophoric.workflow import work_files
 from isophoric.workflow.assemble import assemble
-from isophoric.workflow.folders import MODEL_MARK, Folders
+from isophoric.workflow.folders import VIEWER_MARK, Folders
 from isophoric.workflow.outcome import publish
 from isophoric.workflow.process import scratch_folder
 from isophoric.workflow.simulations import TOGETHER, Simulation, ports_of
@@ -44,8 +49,8 @@ def element(folders: Folders, key: str, pattern_file: str = "") -> None:
 def synthesize(folders: Folders, key: str) -> None:
     """Choose the set, the lattice and the layout, or take the user's."""
     request = read_json(folders.request("layouts", key))
-    if request["element"]["model"] in MODELS:
-        pattern: ModelElement | TabulatedElement = ModelElement(**request["element"])
+    if request["element"]["model"] in CLOSED_FORMS:
+        pattern: ClosedFormElement | TabulatedElement = ClosedFormElement(**request["element"])
     else:
         pattern = work_files.load_element(folders.element(key_of(request["element"])))
     problem = problem_of(request, pattern)
@@ -72,13 +77,13 @@ def synthesize(folders: Folders, key: str) -> None:
 def simulate(folders: Folders, key: str, batch: str, threads: str = "1") -> None:
     """Run a batch's ports that are not yet on disk, storing each as it finishes."""
     simulation = Simulation(read_json(folders.request("simulations", key)))
-    model, volts = simulation.model, simulation.volts
+    hardware, volts = simulation.hardware, simulation.volts
     runs = [None] if batch == TOGETHER else list(ports_of(batch))
     left = [run for run in runs if not folders.run(key, run).exists()]
     ports = [run for run in left if run is not None]
     with scratch_folder() as scratch:
-        openems = OpenEms(model, scratch, int(threads))
-        solver = openems if simulation.solver == "openems" else nec2.Nec2(model)
+        openems = OpenEms(hardware, scratch, int(threads))
+        solver = openems if simulation.solver == "openems" else nec2.Nec2(hardware)
         responses = solver.drive_each(ports) if volts is None else map(solver.drive, [volts])
         for run in left:
             work_files.save_response(folders.run(key, run), next(responses))
@@ -101,13 +106,13 @@ def result(folders: Folders, folder: str, fingerprint: str) -> None:
     write_result(folders.result(folder), assemble(design, made, runs))
 
 
-def viewer_model(folders: Folders, folder: str, fingerprint: str) -> None:
+def viewer_file(folders: Folders, folder: str, fingerprint: str) -> None:
     """Write the openEMS model, in metres, for its viewer."""
     design, made = _design_and_layout(folders, folder, fingerprint)
     request = design.simulation_request("openems", made.layout)
-    with scratch_folder() as scratch, written(folders.model(folder)) as partial:
-        model = model_of(request, design.spec["frequency_hz"])
-        partial.write_bytes(OpenEms(model, scratch).viewer_xml() + MODEL_MARK)
+    with scratch_folder() as scratch, written(folders.viewer_file(folder)) as partial:
+        hardware = hardware_of(request, design.spec["frequency_hz"])
+        partial.write_bytes(OpenEms(hardware, scratch).viewer_xml() + VIEWER_MARK)
 
 
 def plots(folders: Folders, folder: str) -> None:
@@ -145,5 +150,5 @@ def _design_and_layout(
 
 STAGES = {
     stage.__name__: stage
-    for stage in (element, synthesize, simulate, result, viewer_model, plots, paper, report)
+    for stage in (element, synthesize, simulate, result, viewer_file, plots, paper, report)
 }

@@ -8,7 +8,7 @@ from isophoric.errors import InputError
 from isophoric.formats.hdf5 import attributes, creating, group, reading
 from isophoric.geometry.arrays import ComplexArray, FloatArray
 from isophoric.geometry.layout import Layout
-from isophoric.radiation.element import ModelElement, TabulatedElement
+from isophoric.radiation.element import ClosedFormElement, TabulatedElement
 from isophoric.radiation.far_field import Grid
 from isophoric.radiation.response import Response
 from isophoric.results.reader import read_columns, read_element, read_layout
@@ -22,18 +22,18 @@ class Synthesized:
     """A design's layout, the element pattern that chose it, and the reasons."""
 
     layout: Layout
-    element: ModelElement | TabulatedElement
+    element: ClosedFormElement | TabulatedElement
     by_shift: dict[str, FloatArray] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     rejected: tuple[str, ...] = ()
 
 
-def save_element(path: Path, element: ModelElement | TabulatedElement) -> None:
+def save_element(path: Path, element: ClosedFormElement | TabulatedElement) -> None:
     with creating(path) as file:
         write_element(file, element)
 
 
-def load_element(path: Path) -> ModelElement | TabulatedElement:
+def load_element(path: Path) -> ClosedFormElement | TabulatedElement:
     with reading(path, _KIND) as file:
         return read_element(file)
 

@@ -16,7 +16,7 @@ from isophoric.geometry.layout import Layout
 from isophoric.radiation.element import peak_directivity_dbi
 from isophoric.radiation.metrics import figures_of_merit
 from isophoric.radiators.dipole import Dipole
-from isophoric.solvers.hardware import ArrayModel, isolated
+from isophoric.solvers.hardware import Hardware, isolated
 from isophoric.solvers.nec2.solver import Nec2
 from isophoric.solvers.openems.locate import WORKER, find_openems
 from isophoric.solvers.openems.mesh import Domain, build_mesh
@@ -64,7 +64,7 @@ def test_a_users_own_dipole_agrees_with_nec2(dipole):
 def test_the_magnetic_wall_and_the_source_resistance_leave_the_dipole_as_it_is():
     whole = OpenEms(isolated(Dipole()), domain=Domain(symmetry=False)).drive(ONE_VOLT)
     for ohm in (0, 500):
-        half = OpenEms(ArrayModel(isolated(Dipole()).layout, Dipole(), ohm)).drive(ONE_VOLT)
+        half = OpenEms(Hardware(isolated(Dipole()).layout, Dipole(), ohm)).drive(ONE_VOLT)
         assert abs(impedance(half) - impedance(whole)) < 0.3
         error = np.abs(half.fields / half.current - whole.fields / whole.current).max()
         assert error < 0.003 * np.abs(whole.fields / whole.current).max()
@@ -73,7 +73,7 @@ def test_the_magnetic_wall_and_the_source_resistance_leave_the_dipole_as_it_is()
 def test_the_steered_8x8_array_agrees_with_nec2c():
     row = NEC2_PATTERNS[5]
     layout, steer = layout_named(row["layout"]), steer_of(row)
-    response = OpenEms(ArrayModel(layout, dipole_of(row), 73)).drive(layout.steering_weights(steer))
+    response = OpenEms(Hardware(layout, dipole_of(row), 73)).drive(layout.steering_weights(steer))
     figures = figures_of_merit(response.far_field, layout, steer)
     assert figures.sll_db == pytest.approx(row["sll_db"], abs=0.5)
     assert figures.peak_sll_db == pytest.approx(row["peak_sll_db"], abs=0.5)
@@ -82,9 +82,7 @@ def test_the_steered_8x8_array_agrees_with_nec2c():
 
 
 def test_a_column_of_s_agrees_with_nec2c():
-    (run,) = OpenEms(ArrayModel(layout_named("Menon 8x8"), Dipole(height=0.25), 73)).drive_each(
-        [15]
-    )
+    (run,) = OpenEms(Hardware(layout_named("Menon 8x8"), Dipole(height=0.25), 73)).drive_each([15])
     error = np.abs(
         run.outgoing_waves(73)[0] - skrf.Network(DATA / "nec2-menon-8x8.s36p").s[0, :, 15]
     )
@@ -93,16 +91,16 @@ def test_a_column_of_s_agrees_with_nec2c():
 
 
 def test_the_longest_ringing_port_of_a_small_array_needs_no_repeat():
-    model = ArrayModel(Layout(difference_set((6, 6)), TRIO.lattice), Dipole(height=0.25), 73)
-    solver = OpenEms(model)
+    hardware = Hardware(Layout(difference_set((6, 6)), TRIO.lattice), Dipole(height=0.25), 73)
+    solver = OpenEms(hardware)
     (run,) = solver.drive_each([5])
-    planned = plan_timing(model, solver.mesh(one_port=True), np.arange(21) == 5)
+    planned = plan_timing(hardware, solver.mesh(one_port=True), np.arange(21) == 5)
     assert run.checks["steps"] == planned.steps
 
 
 def test_a_band_comes_from_one_run():
-    model = ArrayModel(TRIO, Dipole(height=0.25), 73, 10e9, (8e9, 10e9, 11e9))
-    (ours,), (theirs,) = (solver(model).drive_each([1]) for solver in (OpenEms, Nec2))
+    hardware = Hardware(TRIO, Dipole(height=0.25), 73, 10e9, (8e9, 10e9, 11e9))
+    (ours,), (theirs,) = (solver(hardware).drive_each([1]) for solver in (OpenEms, Nec2))
     assert np.abs(ours.outgoing_waves(73) - theirs.outgoing_waves(73)).max() < 0.06
     for got, expected in zip(ours.fields, theirs.fields, strict=True):
         assert np.abs(got - expected).max() < 0.12 * np.abs(expected).max()
@@ -110,18 +108,18 @@ def test_a_band_comes_from_one_run():
 
 def test_dipoles_between_the_mesh_nodes_radiate_from_their_true_places():
     layout = Layout(np.ones((3, 3)), Lattice((0.473, 0.21), (0.12, 0.617)))
-    model, steer = ArrayModel(layout, Dipole(height=0.25), 73), Direction(40, 30)
-    ours, theirs = (s(model).drive(layout.steering_weights(steer)) for s in (OpenEms, Nec2))
+    hardware, steer = Hardware(layout, Dipole(height=0.25), 73), Direction(40, 30)
+    ours, theirs = (s(hardware).drive(layout.steering_weights(steer)) for s in (OpenEms, Nec2))
     assert ours.checks["mesh_offset_wavelengths"] > 0.015
     assert np.abs(ours.fields - theirs.fields).max() < 0.05 * np.abs(theirs.fields).max()
 
 
 @pytest.mark.parametrize("height", [None, 0.25])
 def test_the_separable_transform_agrees_with_calcnf2ff_on_the_same_run(tmp_path, height):
-    model = ArrayModel(TRIO, Dipole(height=height), 73)
-    mesh = build_mesh(model, Domain(symmetry=False))
-    scene, amplitudes = Scene(model, mesh, ARRAY_AXES), np.array([1.0, -0.5, 0.8])
-    described = scene.run(amplitudes, plan_timing(model, mesh, amplitudes != 0), threads=1)
+    hardware = Hardware(TRIO, Dipole(height=height), 73)
+    mesh = build_mesh(hardware, Domain(symmetry=False))
+    scene, amplitudes = Scene(hardware, mesh, ARRAY_AXES), np.array([1.0, -0.5, 0.8])
+    described = scene.run(amplitudes, plan_timing(hardware, mesh, amplitudes != 0), threads=1)
     (tmp_path / "scene.json").write_text(json.dumps(described))
     script = Path(__file__).with_name("stock_transform.py")
     subprocess.run([find_openems().python, script, WORKER.parent, tmp_path], check=True)
@@ -131,7 +129,7 @@ def test_the_separable_transform_agrees_with_calcnf2ff_on_the_same_run(tmp_path,
 
 
 def test_the_viewers_model_holds_every_wire_at_its_place_in_metres():
-    xml = OpenEms(ArrayModel(TRIO, Dipole(height=0.25), 73, 2.99792458e9)).viewer_xml()
+    xml = OpenEms(Hardware(TRIO, Dipole(height=0.25), 73, 2.99792458e9)).viewer_xml()
     ports = ElementTree.fromstring(xml).findall(".//LumpedElement/Primitives/Box")
     middles = [[sum(float(p.get(a)) for p in box) / 2 for a in "XYZ"] for box in ports]
     np.testing.assert_allclose(middles, np.c_[TRIO.positions, [0.25] * 3] / 10, atol=1e-6)

@@ -7,7 +7,7 @@ from isophoric.errors import InputError
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
 from isophoric.radiators.dipole import Dipole
-from isophoric.solvers.hardware import ArrayModel, isolated
+from isophoric.solvers.hardware import Hardware, isolated
 from isophoric.solvers.openems.mesh import Domain, build_mesh
 from isophoric.solvers.openems.thin_wire import _lattice_potential, rod_capacitance, thin_wire
 from reference import layout_named
@@ -30,7 +30,7 @@ def test_a_wire_of_the_lattices_natural_radius_needs_no_sleeve():
 def test_the_papers_dipole_lattice_fits_the_mesh_at_any_density():
     layout = layout_named("Menon 16x16")
     for density in (20, 23, 30):
-        mesh = build_mesh(ArrayModel(layout, Dipole(), 73, cells_per_wavelength=density), Domain())
+        mesh = build_mesh(Hardware(layout, Dipole(), 73, cells_per_wavelength=density), Domain())
         np.testing.assert_allclose(mesh.centres[:, :2], layout.positions, atol=1e-9)
 
 
@@ -38,7 +38,7 @@ def test_the_papers_dipole_lattice_fits_the_mesh_at_any_density():
 @given(st.floats(0.3, 0.8), st.floats(-0.4, 0.4), st.floats(0.5, 0.8), st.sampled_from("yz"))
 def test_any_lattice_is_meshed_without_slivers_or_short_circuits(d1x, d2x, d2y, axis):
     layout = Layout(np.ones((4, 4)), Lattice((d1x, 0), (d2x, d2y)))
-    mesh = build_mesh(ArrayModel(layout, Dipole(axis=axis, height=0.33), 73), Domain())
+    mesh = build_mesh(Hardware(layout, Dipole(axis=axis, height=0.33), 73), Domain())
     assert (np.abs(mesh.centres[:, :2] - layout.positions) <= mesh.pitch[:2] / 2 + 1e-9).all()
     np.testing.assert_allclose(mesh.centres[:, 2], 0.33)
     assert min(np.diff(line).min() for line in mesh.lines) > 0.01

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
-from isophoric.radiation.element import MODELS, ModelElement
+from isophoric.radiation.element import CLOSED_FORMS, ClosedFormElement
 from isophoric.radiation.metrics import figures_of_merit
 from isophoric.radiation.pattern import AnalyticPattern
 from isophoric.sets.catalogue import first_generator
@@ -22,7 +22,7 @@ def random_case(seed):
     first, second = rng.uniform(0.4, 0.8, 2)
     lattice = Lattice((first, rng.uniform(-0.1, 0.1)), (rng.uniform(-0.3, 0.3), second))
     steer = Direction(rng.uniform(0, 50), rng.uniform(0, 360))
-    element = ModelElement(MODELS[rng.integers(len(MODELS))])
+    element = ClosedFormElement(CLOSED_FORMS[rng.integers(len(CLOSED_FORMS))])
     aperture = Aperture(generator.shape, generator.count, lattice, element, steer)
     return generator, aperture, tuple(rng.integers(generator.shape))
 

@@ -15,7 +15,7 @@ from isophoric.formats.patterns import (
     nec_output,
     openems_nf2ff,
 )
-from isophoric.formats.patterns.excerpt import Passage, too_many_directions
+from isophoric.formats.patterns.excerpt import Excerpt, too_many_directions
 from isophoric.formats.patterns.grid import element_of
 from isophoric.formats.patterns.hfss_ffd import FarFields, read_ffd, write_ffd
 from isophoric.formats.patterns.samples import LIMIT_DIRECTIONS, PowerSamples, StoredPattern
@@ -48,7 +48,7 @@ def read_element_pattern(path: Path, frequency_hz: float | None) -> TabulatedEle
 def _stored_patterns(path: Path) -> list[StoredPattern]:
     if openems_nf2ff.recognizes(path):
         return openems_nf2ff.patterns(path)
-    file = Passage.of_file(path)
+    file = Excerpt.of_file(path)
     for module in (feko_ffe, cst_ffs, nec_output, cst_ascii, hfss_ffd):
         if module.recognizes(file):
             return module.patterns(file)

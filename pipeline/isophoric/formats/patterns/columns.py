@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from isophoric.formats.patterns.excerpt import Passage, too_many_patterns
+from isophoric.formats.patterns.excerpt import Excerpt, too_many_patterns
 from isophoric.formats.patterns.samples import LIMIT_PATTERNS, PowerSamples, StoredPattern
 from isophoric.formats.text import quoted, refusal
 from isophoric.geometry.arrays import FloatArray
@@ -87,7 +87,7 @@ def names_the_angles(names: list[str]) -> bool:
 
 
 def table_patterns(
-    names: list[str], names_line: int, body: Passage, delimiter: str | None = None
+    names: list[str], names_line: int, body: Excerpt, delimiter: str | None = None
 ) -> list[StoredPattern]:
     """The patterns of a table with these column names: one for each value of a frequency column."""
     columns = _needed_columns(body.path, names_line, names)

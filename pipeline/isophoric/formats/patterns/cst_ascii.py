@@ -4,14 +4,14 @@ import re
 from itertools import pairwise
 
 from isophoric.formats.patterns.columns import names_the_angles, table_patterns
-from isophoric.formats.patterns.excerpt import Passage
+from isophoric.formats.patterns.excerpt import Excerpt
 from isophoric.formats.patterns.samples import StoredPattern
 from isophoric.formats.text import refusal
 
 _NAME = re.compile(r"[^\[\]\s,;][^\[\]]{0,40}\[[^\[\]]*\]")
 
 
-def _heading(file: Passage) -> tuple[int, list[str], int] | None:
+def _heading(file: Excerpt) -> tuple[int, list[str], int] | None:
     """The line of the names, the names, and the line of the rule under them."""
     opening = file.opening(20)
     for (number, line), (rule_number, rule) in pairwise(opening):
@@ -20,11 +20,11 @@ def _heading(file: Passage) -> tuple[int, list[str], int] | None:
     return None
 
 
-def recognizes(file: Passage) -> bool:
+def recognizes(file: Excerpt) -> bool:
     return _heading(file) is not None
 
 
-def patterns(file: Passage) -> list[StoredPattern]:
+def patterns(file: Excerpt) -> list[StoredPattern]:
     """One pattern; this format does not state its frequency."""
     number, names, rule_number = _heading(file) or (0, [], 0)
     if not names_the_angles(names):

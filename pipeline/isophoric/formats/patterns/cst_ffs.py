@@ -6,7 +6,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from isophoric.formats.patterns.excerpt import Passage, check_row_count, is_comment, numbers_in
+from isophoric.formats.patterns.excerpt import Excerpt, check_row_count, is_comment, numbers_in
 from isophoric.formats.patterns.samples import LIMIT_PATTERNS, PowerSamples, StoredPattern
 from isophoric.formats.text import quoted, refusal
 
@@ -18,11 +18,11 @@ _FIXED_LINES = 6
 _LINES_A_FREQUENCY = 4
 
 
-def recognizes(file: Passage) -> bool:
+def recognizes(file: Excerpt) -> bool:
     return any(_SIGNATURE.match(line) for _, line in file.opening(20))
 
 
-def patterns(file: Passage) -> list[StoredPattern]:
+def patterns(file: Excerpt) -> list[StoredPattern]:
     blocks = file.sections(_COUNTS)
     header = _header(file, blocks[0][1].line if blocks else 0)
     if len(header) > 1 and header[1][1].lower() != "farfield":
@@ -46,7 +46,7 @@ def patterns(file: Passage) -> list[StoredPattern]:
     ]
 
 
-def _header(file: Passage, end_line: int) -> list[tuple[int, str]]:
+def _header(file: Excerpt, end_line: int) -> list[tuple[int, str]]:
     """The lines that hold a value, from the version on."""
     above = takewhile(lambda entry: entry[0] < min(end_line, 20 * LIMIT_PATTERNS), file.lines())
     values = [
@@ -58,7 +58,7 @@ def _header(file: Passage, end_line: int) -> list[tuple[int, str]]:
     return values[version:]
 
 
-def _samples(body: Passage, stated: int) -> PowerSamples:
+def _samples(body: Excerpt, stated: int) -> PowerSamples:
     values, lines = body.rows(6)
     check_row_count(body.path, body.line, lines.size, stated)
     return PowerSamples(values[:, 1], values[:, 0], np.sum(values[:, 2:] ** 2, axis=1), lines)

@@ -5,7 +5,7 @@ from itertools import zip_longest
 
 from isophoric.errors import InputError
 from isophoric.formats.patterns.columns import FORM, names_the_angles, table_patterns
-from isophoric.formats.patterns.excerpt import Passage, split
+from isophoric.formats.patterns.excerpt import Excerpt, split
 from isophoric.formats.patterns.samples import StoredPattern
 from isophoric.formats.text import refusal
 
@@ -14,11 +14,11 @@ _SPACED_NAME = re.compile(r'"[^"]*"|[^\s\[(]+(?:\s*\([^)]*\))?(?:\s*\[[^\]]*\])?
 _UNIT = re.compile(r"[\[(]?(°|deg\w*\.?|rad\w*|db\w*|lin\w*|[kmg]?hz|m?v(/m)?|-|)[\])]?", re.I)
 
 
-def recognizes(file: Passage) -> bool:
+def recognizes(file: Excerpt) -> bool:
     return _heading(file.opening()) is not None
 
 
-def patterns(file: Passage) -> list[StoredPattern]:
+def patterns(file: Excerpt) -> list[StoredPattern]:
     opening = file.opening()
     if (heading := _heading(opening)) is None:
         raise _unknown(file, opening)
@@ -48,7 +48,7 @@ def _heading(opening: list[tuple[int, str]]) -> tuple[int, str] | None:
     return found
 
 
-def _unknown(file: Passage, opening: list[tuple[int, str]]) -> InputError:
+def _unknown(file: Excerpt, opening: list[tuple[int, str]]) -> InputError:
     for number, line in opening:
         if re.search(r"\b(el|elev|elevation)(\b|_)", line, re.I) and re.search(r"\baz", line, re.I):
             return refusal(

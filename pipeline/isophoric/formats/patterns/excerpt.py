@@ -28,7 +28,7 @@ _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
 
 
 @dataclass(frozen=True)
-class Passage:
+class Excerpt:
     """text[start:end], which begins on `line`. The text is shared, since it may be large."""
 
     path: Path
@@ -38,7 +38,7 @@ class Passage:
     line: int
 
     @classmethod
-    def of_file(cls, path: Path) -> "Passage":
+    def of_file(cls, path: Path) -> "Excerpt":
         # With a line end in front, a search for the start of a line begins with a literal,
         # which is many times faster than `^`.
         text = "\n" + read_text(path, LIMIT_BYTES)
@@ -66,19 +66,19 @@ class Passage:
     def opening(self, count: int = 200) -> list[tuple[int, str]]:
         return list(islice(self.lines(), count))
 
-    def after(self, line: int) -> "Passage":
+    def after(self, line: int) -> "Excerpt":
         """What follows that line."""
         position = self.start
         for _ in range(line - self.line + 1):
             position = self.text.find("\n", position, self.end) + 1 or self.end
-        return Passage(self.path, self.text, position, self.end, line + 1)
+        return Excerpt(self.path, self.text, position, self.end, line + 1)
 
     def sections(
         self, heading: str, limit: int = LIMIT_PATTERNS
-    ) -> list[tuple[re.Match[str], "Passage"]]:
+    ) -> list[tuple[re.Match[str], "Excerpt"]]:
         """Each line that starts as `heading` says, with what follows up to the next one.
 
-        The passage starts at the heading's end, and so has the heading's line number.
+        The excerpt starts at the heading's end, and so has the heading's line number.
         """
         search = re.compile(rf"\n(?:{heading}).*", re.I)
         matches = list(
@@ -91,7 +91,7 @@ class Passage:
         for match, end in zip(matches, ends, strict=False):
             line += self.text.count("\n", position, match.end())
             position = match.end()
-            sections.append((match, Passage(self.path, self.text, position, end, line)))
+            sections.append((match, Excerpt(self.path, self.text, position, end, line)))
         return sections
 
     def frequency_hz(self, text: str, line: int) -> float:

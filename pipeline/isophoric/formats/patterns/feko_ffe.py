@@ -4,7 +4,7 @@ import re
 from functools import partial
 
 from isophoric.formats.patterns.columns import table_patterns
-from isophoric.formats.patterns.excerpt import Passage, check_row_count, is_comment, numbers_in
+from isophoric.formats.patterns.excerpt import Excerpt, check_row_count, is_comment, numbers_in
 from isophoric.formats.patterns.samples import LIMIT_PATTERNS, PowerSamples, StoredPattern
 from isophoric.formats.text import quoted, refusal
 
@@ -18,11 +18,11 @@ _NEEDED = {
 _Header = dict[str, tuple[str, int]]
 
 
-def recognizes(file: Passage) -> bool:
+def recognizes(file: Excerpt) -> bool:
     return any(re.match(r"\s*##\s*file type\s*:", line, re.I) for _, line in file.opening(20))
 
 
-def patterns(file: Passage) -> list[StoredPattern]:
+def patterns(file: Excerpt) -> list[StoredPattern]:
     found = []
     header: _Header = {}
     for match, body in file.sections(r"[ \t]*#+(.*)", _HEADER_LINES * LIMIT_PATTERNS):
@@ -49,7 +49,7 @@ def patterns(file: Passage) -> list[StoredPattern]:
     return found
 
 
-def _samples(header: _Header, body: Passage) -> PowerSamples:
+def _samples(header: _Header, body: Excerpt) -> PowerSamples:
     text, line = header["columns"]
     # FEKO's gains are in dBi, and their names do not say so.
     names = [

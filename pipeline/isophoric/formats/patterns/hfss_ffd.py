@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from isophoric.errors import InputError
 from isophoric.formats.patterns.excerpt import (
-    Passage,
+    Excerpt,
     check_row_count,
     numbers_in,
     too_many_directions,
@@ -38,7 +38,7 @@ class _Block:
     theta_deg: FloatArray
     phi_deg: FloatArray
     frequency_hz: float | None
-    body: Passage
+    body: Excerpt
 
     def rows(self) -> tuple[FloatArray, IntArray]:
         values, lines = self.body.rows(4)
@@ -47,7 +47,7 @@ class _Block:
         return values, lines
 
 
-def recognizes(file: Passage) -> bool:
+def recognizes(file: Excerpt) -> bool:
     opening = file.opening(20)
     first = _grid_start(opening)
     if first is None or len(opening) < first + 3:
@@ -56,13 +56,13 @@ def recognizes(file: Passage) -> bool:
     return bool(re.match(_KEYWORD, third, re.I) or numbers_in(third, 4))
 
 
-def patterns(file: Passage) -> list[StoredPattern]:
+def patterns(file: Excerpt) -> list[StoredPattern]:
     return [StoredPattern(block.frequency_hz, partial(_samples, block)) for block in _blocks(file)]
 
 
 def read_ffd(path: Path) -> FarFields:
     """The complex fields at every frequency, without a last phi that repeats the first."""
-    blocks = _blocks(Passage.of_file(path))
+    blocks = _blocks(Excerpt.of_file(path))
     theta, phi = blocks[0].theta_deg, blocks[0].phi_deg
     values = np.array([block.rows()[0] for block in blocks])
     fields = values.view(np.complex128).reshape(len(blocks), theta.size, phi.size, 2)
@@ -126,7 +126,7 @@ def _axis(path: Path, number: int, line: str) -> FloatArray:
     return np.linspace(start, stop, int(count))
 
 
-def _blocks(file: Passage) -> list[_Block]:
+def _blocks(file: Excerpt) -> list[_Block]:
     opening = file.opening(20)
     if (first := _grid_start(opening)) is None:
         raise refusal(

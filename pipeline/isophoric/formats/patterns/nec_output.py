@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from isophoric.formats.patterns.excerpt import Passage
+from isophoric.formats.patterns.excerpt import Excerpt
 from isophoric.formats.patterns.samples import LIMIT_PATTERNS, PowerSamples, StoredPattern
 from isophoric.formats.text import quoted, refusal
 
@@ -21,14 +21,14 @@ _ROW = re.compile(r"\s*" + r"(-?\d*[.,]\d\d)\s*" * 5)
 _HEADING_LINES = 12
 
 
-def recognizes(file: Passage) -> bool:
+def recognizes(file: Excerpt) -> bool:
     return any(
         re.search(r"numerical electromagnetics code|- radiation patterns -", line, re.I)
         for _, line in file.opening()
     )
 
 
-def patterns(file: Passage) -> list[StoredPattern]:
+def patterns(file: Excerpt) -> list[StoredPattern]:
     found = []
     hertz, over_ground, in_comments = None, False, False
     for match, body in file.sections(_HEADINGS, 5 * LIMIT_PATTERNS):
@@ -52,7 +52,7 @@ def patterns(file: Passage) -> list[StoredPattern]:
     return found
 
 
-def _samples(body: Passage, over_ground: bool) -> PowerSamples:
+def _samples(body: Excerpt, over_ground: bool) -> PowerSamples:
     values, numbers = array("d"), array("q")
     for index, (number, line) in enumerate(body.lines()):
         if row := _ROW.match(line):

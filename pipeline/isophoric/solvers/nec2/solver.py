@@ -14,7 +14,7 @@ from isophoric.geometry.direction import Direction
 from isophoric.geometry.layout import Layout
 from isophoric.radiation.response import Response
 from isophoric.radiators.dipole import Dipole
-from isophoric.solvers.hardware import ArrayModel
+from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.power_balance import balanced
 from isophoric.solvers.wire_radiation import radiate
 
@@ -29,66 +29,66 @@ def solver_version() -> str:
 
 def drive_together(layout: Layout, dipole: Dipole, steer: Direction, source_ohm: float) -> Response:
     """The steered array, one volt behind `source_ohm` at every port."""
-    return Nec2(ArrayModel(layout, dipole, source_ohm)).drive(layout.steering_weights(steer))
+    return Nec2(Hardware(layout, dipole, source_ohm)).drive(layout.steering_weights(steer))
 
 
 @dataclass(frozen=True, eq=False)
 class Nec2:
     """One array's runs."""
 
-    model: ArrayModel
+    hardware: Hardware
 
     def drive(self, volts: ComplexArray) -> Response:
         """The response to the source voltages [H]."""
-        return balanced(next(_responses(self.model, volts[None])))
+        return balanced(next(_responses(self.hardware, volts[None])))
 
     def drive_each(self, ports: Sequence[int]) -> Iterator[Response]:
         """The response to one watt incident on each of `ports` in turn."""
-        drives = np.array([self.model.one_watt_at(port) for port in ports])
-        for response in _responses(self.model, drives):
+        drives = np.array([self.hardware.one_watt_at(port) for port in ports])
+        for response in _responses(self.hardware, drives):
             yield balanced(response, incident_w=1.0)
 
 
-def _responses(model: ArrayModel, drives: ComplexArray) -> Iterator[Response]:
-    currents = np.array([_segment_currents(model, ratio, drives) for ratio in model.ratios])
-    grid, positions = model.grid, model.layout.positions
+def _responses(hardware: Hardware, drives: ComplexArray) -> Iterator[Response]:
+    currents = np.array([_segment_currents(hardware, ratio, drives) for ratio in hardware.ratios])
+    grid, positions = hardware.grid, hardware.layout.positions
     for start in range(0, len(drives), _PORTS_AT_ONCE):
         block = currents[:, start : start + _PORTS_AT_ONCE]
         fields = [
-            radiate(model.dipole, positions, at_frequency, ratio, grid).astype(np.complex64)
-            for at_frequency, ratio in zip(block, model.ratios, strict=True)
+            radiate(hardware.dipole, positions, at_frequency, ratio, grid).astype(np.complex64)
+            for at_frequency, ratio in zip(block, hardware.ratios, strict=True)
         ]
         for index in range(block.shape[1]):
             feed = block[:, index, :, block.shape[-1] // 2]
             yield Response(
                 solver_version=solver_version(),
-                frequency_hz=model.frequency_hz,
-                voltage=drives[start + index] - model.source_ohm * feed,
+                frequency_hz=hardware.frequency_hz,
+                voltage=drives[start + index] - hardware.source_ohm * feed,
                 current=feed,
                 grid=grid,
                 fields=np.array([at_frequency[index] for at_frequency in fields]),
-                centre=model.centre,
+                centre=hardware.centre,
                 checks={"segments_per_dipole": block.shape[-1]},
             )
 
 
-def _segment_currents(model: ArrayModel, ratio: float, drives: ComplexArray) -> ComplexArray:
+def _segment_currents(hardware: Hardware, ratio: float, drives: ComplexArray) -> ComplexArray:
     """[N, H, S] for the N rows of source voltages."""
-    dipole, count = model.dipole, model.layout.count
-    segments = dipole.segments(model.ratios.max())
+    dipole, count = hardware.dipole, hardware.layout.count
+    segments = dipole.segments(hardware.ratios.max())
     feed = segments // 2 + 1
     context = PyNEC.nec_context()
     try:
         geometry = context.get_geometry()
-        for tag, ends in enumerate(dipole.ends(model.layout.positions), start=1):
+        for tag, ends in enumerate(dipole.ends(hardware.layout.positions), start=1):
             geometry.wire(tag, segments, *ends.ravel().tolist(), dipole.radius, 1.0, 1.0)
         context.geometry_complete(0 if dipole.height is None else 1)
         context.set_extended_thin_wire_kernel(dipole.is_thick(segments))
         if dipole.height is not None:
             context.gn_card(1, 0, 0, 0, 0, 0, 0, 0)
-        if model.source_ohm:
+        if hardware.source_ohm:
             for tag in range(1, count + 1):
-                context.ld_card(4, tag, feed, feed, float(model.source_ohm), 0.0, 0.0)
+                context.ld_card(4, tag, feed, feed, float(hardware.source_ohm), 0.0, 0.0)
         context.fr_card(0, 1, _ONE_METRE_MHZ * float(ratio), 0.0)
         currents = np.empty((len(drives), count, segments), complex)
         for index, volts in enumerate(drives):

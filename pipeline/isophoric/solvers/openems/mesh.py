@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 
 from isophoric.errors import InputError
 from isophoric.geometry.arrays import FloatArray, IntArray
-from isophoric.solvers.hardware import ArrayModel
+from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.openems.thin_wire import ThinWire, thin_wire, wire_cells
 
 # A dipole this near to a node (wavelengths) counts as on it when the pitch is chosen.
@@ -28,14 +28,14 @@ class Domain:
     symmetry: bool = True
 
 
-def domain_for(model: ArrayModel, one_port: bool) -> Domain:
+def domain_for(hardware: Hardware, one_port: bool) -> Domain:
     """The PML takes most of a run, so it is thin where that was measured to cost nothing.
 
     A level dipole near the ground sends little sideways, and one port's wave spreads out
     before it returns. A beam's does not.
     """
-    dipole = model.dipole
-    near_ground = dipole.height is not None and dipole.height * model.ratios.max() <= 0.35
+    dipole = hardware.dipole
+    near_ground = dipole.height is not None and dipole.height * hardware.ratios.max() <= 0.35
     if one_port and near_ground and dipole.axis != "z":
         return Domain(air=0.15, side_pml=6, top_pml=5)
     return Domain()
@@ -76,14 +76,14 @@ class Mesh:
         return [i for i in range(3) if i != self.axis]
 
 
-def build_mesh(model: ArrayModel, domain: Domain) -> Mesh:
+def build_mesh(hardware: Hardware, domain: Domain) -> Mesh:
     """A uniform mesh over the array, refined where needed to keep the dipoles apart."""
-    dipole = model.dipole
+    dipole = hardware.dipole
     axis, across = dipole.axis_index, [i for i in range(3) if i != dipole.axis_index]
-    nominal = 1 / (model.cells_per_wavelength * max(model.ratios.max(), 1))
-    centres = dipole.ends(model.layout.positions).mean(axis=1)
+    nominal = 1 / (hardware.cells_per_wavelength * max(hardware.ratios.max(), 1))
+    centres = dipole.ends(hardware.layout.positions).mean(axis=1)
     for cell in nominal * 0.9 ** np.arange(8):
-        pitch = _pitches(model, cell)
+        pitch = _pitches(hardware, cell)
         steps = np.rint((centres - centres[0]) / pitch).astype(np.int64)
         # Sleeves must not share an edge, nor tips a node.
         room = np.where(np.arange(3) == axis, wire_cells(dipole.length, pitch[axis]) + 0.5, 1.5)
@@ -132,14 +132,14 @@ def build_mesh(model: ArrayModel, domain: Domain) -> Mesh:
     )
 
 
-def _pitches(model: ArrayModel, cell: float) -> FloatArray:
-    dipole = model.dipole
+def _pitches(hardware: Hardware, cell: float) -> FloatArray:
+    dipole = hardware.dipole
     largest = np.full(3, cell)
     largest[dipole.axis_index] = min(cell, dipole.length / 7)
     if dipole.height is not None:
         gap = dipole.height - (dipole.length / 2 if dipole.axis == "z" else 0)
         largest[2] = min(largest[2], gap / 2)
-    layout = model.layout
+    layout = hardware.layout
     offsets = layout.positions - layout.positions[0]
     fitted = [_fit(offsets[:, i], layout.lattice.basis[:, i], largest[i]) for i in range(2)]
     return np.array([*fitted, largest[2]])

@@ -23,7 +23,7 @@ _DIRECTIONS_AT_ONCE = 1024
 
 def far_field(folder: Path, scene: Scene, frequency: int) -> ComplexArray:
     """r·E [2, theta, phi] at that frequency's index, on the scale of the dumps."""
-    grid, k = scene.model.grid, 2 * np.pi * scene.model.ratios[frequency]
+    grid, k = scene.hardware.grid, 2 * np.pi * scene.hardware.ratios[frequency]
     sheets = list(_sheets(folder, scene, frequency))
     electric, magnetic = _potentials(sheets, k, grid, scene.mesh.floor)
     theta_hat, phi_hat = grid.unit_vectors[1:]

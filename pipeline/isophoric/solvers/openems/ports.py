@@ -30,24 +30,24 @@ class PortSignals:
 
 
 def read_ports(folder: Path, scene: Scene, amplitudes: FloatArray, timing: Timing) -> PortSignals:
-    model, mesh = scene.model, scene.mesh
-    duration_s = timing.steps * timing.step / model.design_hz
+    hardware, mesh = scene.hardware, scene.mesh
+    duration_s = timing.steps * timing.step / hardware.design_hz
     probes = [read_probe(folder / f"current_{n}", duration_s) for n in range(amplitudes.size)]
     if len({values.size for _, values in probes}) > 1:
         raise SolverError("one of openEMS's current probes is cut short")
     time, signals = probes[0][0], np.array([values for _, values in probes]).T
-    residual_db = _residual_db(time * model.design_hz * timing.centre, signals)
+    residual_db = _residual_db(time * hardware.design_hz * timing.centre, signals)
 
     def spectrum(time: FloatArray, values: FloatArray) -> ComplexArray:
         # Scaled like openEMS's frequency dumps.
-        kernel = np.exp(-2j * np.pi * np.outer(model.frequency_hz, time))
+        kernel = np.exp(-2j * np.pi * np.outer(hardware.frequency_hz, time))
         return 2 * (time[1] - time[0]) * kernel @ values
 
     # The probe's loop holds the wire's current and the gap cell's displacement current.
     loop = spectrum(time, signals) / mesh.share
     area_over_length = mesh.pitch[mesh.across].prod() / mesh.pitch[mesh.axis]
-    gap = 2j * np.pi * model.ratios * mesh.wire.axial * area_over_length / FREE_SPACE_OHM
-    ohm, strongest = model.source_ohm, np.abs(amplitudes).argmax()
+    gap = 2j * np.pi * hardware.ratios * mesh.wire.axial * area_over_length / FREE_SPACE_OHM
+    ohm, strongest = hardware.source_ohm, np.abs(amplitudes).argmax()
     measured = -spectrum(*read_probe(folder / "voltage", duration_s))
     # Every source has the same pulse, so one port's V + R·I gives them all.
     source = (measured + ohm * (loop[:, strongest] + gap * measured)) / amplitudes[strongest]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isophoric.geometry.arrays import SPEED_OF_LIGHT, FloatArray
-from isophoric.solvers.hardware import ArrayModel
+from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.openems.mesh import Mesh
 from isophoric.solvers.openems.timing import Timing
 
@@ -41,13 +41,13 @@ def dump_name(field: str, face: tuple[int, int]) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    model: ArrayModel
+    hardware: Hardware
     mesh: Mesh
     axes: tuple[int, int, int]
 
     @property
     def wavelength_m(self) -> float:
-        return SPEED_OF_LIGHT / self.model.design_hz
+        return SPEED_OF_LIGHT / self.hardware.design_hz
 
     def geometry(self) -> dict[str, Any]:
         """Mesh, wires, sleeves and port resistors: what the viewer shows."""
@@ -58,7 +58,7 @@ class Scene:
         """The geometry with sources of these real `amplitudes` [H], probes and dumps."""
         scene = self.geometry()
         scene["parts"] += [*self._sources(amplitudes), *self._probes(amplitudes), *self._dumps()]
-        design_hz, faces = self.model.design_hz, box_faces(self.mesh)
+        design_hz, faces = self.hardware.design_hz, box_faces(self.mesh)
         scene["run"] = {
             "boundaries": [
                 f"PML_{self.mesh.pml_cells[axis]}" if (axis, side) in faces else self.mesh.floor
@@ -84,7 +84,7 @@ class Scene:
         return self._ordered(boxes * self.wavelength_m)
 
     def _wires(self) -> Part:
-        end, radius = self.mesh.wire.cells / 2, self.model.dipole.radius / self.mesh.pitch
+        end, radius = self.mesh.wire.cells / 2, self.hardware.dipole.radius / self.mesh.pitch
         # Narrow enough to miss the points at which openEMS samples the sleeve's material.
         width = np.minimum(radius, 0.2)
         arms = self._boxes(-end, -0.5, width) + self._boxes(0.5, end, width)
@@ -116,7 +116,7 @@ class Scene:
         ]
 
     def _resistors(self) -> Part:
-        ohm = self.model.source_ohm / self.mesh.share
+        ohm = self.hardware.source_ohm / self.mesh.share
         options = {"ny": self.axes.index(self.mesh.axis), "caps": False, "R": ohm}
         boxes = self._boxes(-0.5, 0.5, 0)
         return {"kind": "LumpedElement", "name": "ports", "options": options, "boxes": boxes}
@@ -164,7 +164,7 @@ class Scene:
                         "kind": "Dump",
                         "name": dump_name(field, (normal, side)),
                         "options": {"dump_type": dump_type, "dump_mode": 0, "file_type": 1},
-                        "frequency_hz": self.model.frequency_hz.tolist(),
+                        "frequency_hz": self.hardware.frequency_hz.tolist(),
                         "boxes": [self._ordered(corners * self.wavelength_m)],
                     }
                 )

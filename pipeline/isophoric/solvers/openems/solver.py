@@ -17,7 +17,7 @@ from isophoric.geometry.arrays import ComplexArray, FloatArray
 from isophoric.radiation.element import TabulatedElement, tabulate
 from isophoric.radiation.response import Response
 from isophoric.radiators.dipole import Dipole
-from isophoric.solvers.hardware import ArrayModel, isolated
+from isophoric.solvers.hardware import Hardware, isolated
 from isophoric.solvers.openems.locate import WORKER, find_openems
 from isophoric.solvers.openems.mesh import Domain, Mesh, build_mesh, domain_for
 from isophoric.solvers.openems.near_to_far import far_field
@@ -41,13 +41,13 @@ _HUGE_PAGES = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
 class OpenEms:
     """One array's runs. Raw dumps go to a temporary folder under `scratch`, and are deleted."""
 
-    model: ArrayModel
+    hardware: Hardware
     scratch: Path | None = None
     threads: int = 1
     domain: Domain | None = None
 
     def mesh(self, one_port: bool) -> Mesh:
-        return build_mesh(self.model, self.domain or domain_for(self.model, one_port))
+        return build_mesh(self.hardware, self.domain or domain_for(self.hardware, one_port))
 
     def drive(self, volts: ComplexArray) -> Response:
         """The response to the source voltages [H]. Complex ones take two runs."""
@@ -63,27 +63,27 @@ class OpenEms:
         }
         checks = {name: max(run.checks[name] for _, run in runs) for name in runs[0][1].checks}
         return at_true_positions(
-            self.model, mesh, balanced(replace(runs[0][1], checks=checks, **summed))
+            self.hardware, mesh, balanced(replace(runs[0][1], checks=checks, **summed))
         )
 
     def drive_each(self, ports: Sequence[int]) -> Iterator[Response]:
         """The response to one watt incident on each of `ports` in turn."""
         mesh = self.mesh(one_port=True)
         for port in ports:
-            run = self._run(mesh, np.asarray(self.model.one_watt_at(port).real, float))
-            yield at_true_positions(self.model, mesh, balanced(run, incident_w=1.0))
+            run = self._run(mesh, np.asarray(self.hardware.one_watt_at(port).real, float))
+            yield at_true_positions(self.hardware, mesh, balanced(run, incident_w=1.0))
 
     def viewer_xml(self) -> bytes:
         """The model in the array's own axes, for AppCSXCAD."""
-        whole = build_mesh(self.model, Domain(symmetry=False))
-        with self._worked(Scene(self.model, whole, ARRAY_AXES).geometry()) as folder:
+        whole = build_mesh(self.hardware, Domain(symmetry=False))
+        with self._worked(Scene(self.hardware, whole, ARRAY_AXES).geometry()) as folder:
             return Path(folder, "model.xml").read_bytes()
 
     def _run(self, mesh: Mesh, amplitudes: FloatArray) -> Response:
-        model = self.model
-        scene = Scene(model, mesh, solver_axes(mesh))
+        hardware = self.hardware
+        scene = Scene(hardware, mesh, solver_axes(mesh))
         for patience in _PATIENCE:
-            timing = plan_timing(model, mesh, amplitudes != 0, patience)
+            timing = plan_timing(hardware, mesh, amplitudes != 0, patience)
             with self._worked(scene.run(amplitudes, timing, self.threads)) as name:
                 folder = Path(name)
                 ports = read_ports(folder, scene, amplitudes, timing)
@@ -102,17 +102,17 @@ class OpenEms:
             )
         return Response(
             solver_version=find_openems().version,
-            frequency_hz=model.frequency_hz,
+            frequency_hz=hardware.frequency_hz,
             voltage=ports.voltage,
             current=ports.current,
-            grid=model.grid,
+            grid=hardware.grid,
             fields=np.array(fields),
-            centre=model.centre,
+            centre=hardware.centre,
             checks={
                 "residual_db": ports.residual_db,
                 "cells": mesh.cells,
                 "steps": timing.steps,
-                "mesh_offset_wavelengths": largest_offset(model, mesh),
+                "mesh_offset_wavelengths": largest_offset(hardware, mesh),
             },
         )
 

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 from isophoric.geometry.arrays import BoolArray, FloatArray
-from isophoric.solvers.hardware import ArrayModel
+from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.openems.mesh import Mesh
 from isophoric.solvers.openems.thin_wire import ThinWire
 
@@ -28,9 +28,9 @@ class Timing:
     half_width: float
 
 
-def plan_timing(model: ArrayModel, mesh: Mesh, driven: BoolArray, patience: float = 1) -> Timing:
+def plan_timing(hardware: Hardware, mesh: Mesh, driven: BoolArray, patience: float = 1) -> Timing:
     """Long enough for the pulse to leave the box from the `driven` ports, and to ring down."""
-    low, high = model.ratios.min(), model.ratios.max()
+    low, high = hardware.ratios.min(), hardware.ratios.max()
     centre = (low + high) / 2
     half_width = centre
     pulse = 9 / (np.pi * half_width)
@@ -38,7 +38,7 @@ def plan_timing(model: ArrayModel, mesh: Mesh, driven: BoolArray, patience: floa
     sources = mesh.centres[driven]
     crossing = np.linalg.norm(np.abs(sources[:, None] - corners).max(axis=1), axis=1).max()
     step = stable_step(mesh)
-    ring_down = _RING_DOWN_PERIODS["free" if model.dipole.height is None else "ground"]
+    ring_down = _RING_DOWN_PERIODS["free" if hardware.dipole.height is None else "ground"]
     # Near dipoles ring down while the wave is still on its way to the far ones.
     waiting = float(np.linalg.norm([crossing, ring_down / centre], ord=4))
     duration = (pulse + max(waiting, _LEAST_WAIT_PERIODS / centre)) * patience
