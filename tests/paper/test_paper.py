@@ -13,7 +13,7 @@ from matplotlib.image import imread
 from isophoric.errors import InputError
 from isophoric.formats.yaml_file import read_yaml
 from isophoric.paper.compute import compute_paper
-from isophoric.paper.draw import designs, draw_paper, patterns, sweeps
+from isophoric.paper.draw import designs, draw_paper
 from isophoric.paper.file import read_paper
 from isophoric.scripting import run_design
 from isophoric.study.shipped import DATA, ROOT
@@ -167,9 +167,7 @@ def test_only_a_missed_requirement_is_marked(results):
 
 
 def test_without_results_no_earlier_design_figure_is_left(stored, tmp_path, monkeypatch):
-    for module, numbers in ((patterns, (2, 3, 4, 6, 8)), (sweeps, (5, 7, 9))):
-        for number in numbers:  # drawn above, and slow
-            monkeypatch.setattr(module, f"figure_{number}", lambda *_: None)
+    monkeypatch.setattr("isophoric.paper.draw.FIGURES", {})  # drawn above, and slow
     for name in ("fig-10.png", "fig-11.png", "table-ii.png", "table-ii.csv"):
         (tmp_path / name).touch()
     draw_paper(stored, [], tmp_path)

@@ -74,7 +74,6 @@ def figure_of_designs(results: Sequence[Result], folder: Path) -> Drawn:
         panels.add_level_bar(others[len(models) - 1])
         for unused in others[len(models) :]:
             unused.set_axis_off()
-    plate.letter_panels()
     return plate.save(
         folder / f"fig-{figure}.png",
         f"The layout and its pattern, with the printed values beside ours. {note}",
@@ -100,13 +99,9 @@ def _draw_model(ax: Axes, result: Result, model: Model) -> None:
     rim = panels.draw_pattern(ax, cosines, levels)
     panels.outline_region(ax, rim, region_of(result), layout.lattice, steer)
     panels.mark_sidelobes(ax, model.figures)
-    square: dict[str, Any] = panels.RING | {
-        "marker": "s",
-        "markersize": 6,
-        "color": REQUIRED["color"],
-    }
+    square: dict[str, Any] = {"marker": "s", "ms": 6, "color": REQUIRED["color"], **panels.RING}
+    halo = [withStroke(linewidth=2.6, foreground="white")]
     for level in result.require.levels:
-        halo = [withStroke(linewidth=2.6, foreground="white")]
         ax.plot(level.u, level.v, path_effects=halo, label="required direction", **square)
     heading, lettering = verbatim(model_text(result, model), 40)
     lines = [_figure_text(result, model, verdict.quantity) for verdict in model.verdicts]

@@ -2,11 +2,25 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
+
+from matplotlib import style
 
 from isophoric.paper import designs, patterns, sweeps, tables
 from isophoric.paper.file import read_paper
-from isophoric.paper.plate import plate_style
 from isophoric.results.result import Result
+
+_STYLE: dict[str, Any] = {"font.size": 9, "axes.titlesize": 9, "axes.formatter.useoffset": False}
+FIGURES = {
+    2: patterns.any_layout,
+    3: patterns.set_samples,
+    4: patterns.set_samples,
+    5: sweeps.against_shift,
+    6: patterns.set_samples,
+    7: sweeps.against_skew,
+    8: patterns.grating_lobes,
+    9: sweeps.against_shift,
+}
 
 
 def draw_paper(paper_h5: Path, results: Sequence[Result], folder: Path) -> list[tuple[str, Path]]:
@@ -19,16 +33,9 @@ def draw_paper(paper_h5: Path, results: Sequence[Result], folder: Path) -> list[
     # An earlier run's picture must not speak for a design that has since failed or gone.
     for name in ("fig-10.png", "fig-11.png", "table-ii.png", "table-ii.csv"):
         (folder / name).unlink(missing_ok=True)
-    with plate_style():
+    with style.context(["default", _STYLE]):  # so that no matplotlibrc changes a plate
         drawn = [
-            patterns.figure_2(paper, folder),
-            patterns.figure_3(paper, folder),
-            patterns.figure_4(paper, folder),
-            sweeps.figure_5(paper, folder),
-            patterns.figure_6(paper, folder),
-            sweeps.figure_7(paper, folder),
-            patterns.figure_8(paper, folder),
-            sweeps.figure_9(paper, folder),
+            *(draw(paper, number, folder) for number, draw in FIGURES.items()),
             *(designs.figure_of_designs(shown, folder) for shown in (large, small) if shown),
             tables.table_i(paper, folder),
         ]

@@ -8,16 +8,8 @@ from typing import Any
 import h5py
 import numpy as np
 
-from isophoric.formats.hdf5 import (
-    attributes,
-    axis,
-    creating,
-    dataset,
-    group,
-    reading,
-    refuse_newer,
-    units_of,
-)
+from isophoric.formats import hdf5
+from isophoric.formats.hdf5 import axis, dataset, group
 from isophoric.geometry.arrays import FloatArray
 from isophoric.geometry.layout import Layout
 from isophoric.radiation.main_region import MainRegion
@@ -88,7 +80,7 @@ class Paper:
 
 
 def write_paper(path: Path, paper: Paper) -> None:
-    with creating(path) as file:
+    with hdf5.creating(path) as file:
         file.attrs.update(
             format_version=FORMAT_VERSION,
             package_version=paper.package_version,
@@ -111,9 +103,9 @@ def write_paper(path: Path, paper: Paper) -> None:
 
 
 def read_paper(path: Path) -> Paper:
-    with reading(path, _KIND) as file:
-        root = attributes(file)
-        refuse_newer(path, root["format_version"], FORMAT_VERSION)
+    with hdf5.reading(path, _KIND) as file:
+        root = hdf5.attributes(file)
+        hdf5.refuse_newer(path, root["format_version"], FORMAT_VERSION)
         return Paper(
             cases={name: _read_case(node) for name, node in file["cases"].items()},
             sweeps={name: _read_sweep(node) for name, node in file["sweeps"].items()},
@@ -126,7 +118,7 @@ def read_paper(path: Path) -> Paper:
 
 def _write_columns(node: h5py.Group, columns: dict[str, FloatArray], rows: h5py.Dataset) -> None:
     for name, column in columns.items():
-        dataset(node, name, column, (rows,), units_of(name), _DESCRIPTIONS[name])
+        dataset(node, name, column, (rows,), hdf5.units_of(name), _DESCRIPTIONS[name])
 
 
 def _write_case(node: h5py.Group, case: Case) -> None:
@@ -163,7 +155,7 @@ def _read_case(node: h5py.Group) -> Case:
 
 
 def _read_sweep(node: h5py.Group) -> Sweep:
-    stored = attributes(node)
+    stored = hdf5.attributes(node)
     along = stored["along"]
     return Sweep(
         tuple(stored["shape"]), stored["count"], along, node[along][...], read_columns(node)

@@ -15,6 +15,11 @@ from isophoric.report.wording import amount, number
 
 _PANEL = 4.0, 3.2
 _KINDS = {"set": "difference set", "filled": "filled", "random": "random"}
+_SAMPLE_TITLES = {
+    3: "the samples of a difference set",
+    4: "the layout of Fig. 3 on two other lattices",
+    6: "the samples of a larger difference set",
+}
 _SAMPLE_HEADINGS = {
     "peak_power": "beam (eq. 23)",
     "sample_power": "samples (eq. 24)",
@@ -27,7 +32,7 @@ _KEPT_SHIFT = "The set is in its best shift for d2x = 0.1; another lattice has i
 _BORROWED_M = "Filled and random layouts are measured with the M of the difference set."
 
 
-def figure_2(paper: Paper, folder: Path) -> Drawn:
+def any_layout(paper: Paper, figure: int, folder: Path) -> Drawn:
     cases = {kind: paper.cases[f"fig-02-{kind}"] for kind in ("filled", "random")}
     title = (
         f"Fig. 2: samples predicted for any layout, {lattice_text(cases['filled'].layout.lattice)}"
@@ -37,31 +42,15 @@ def figure_2(paper: Paper, folder: Path) -> Drawn:
         panels.draw_layout(left, case.layout, f"{kind.capitalize()}\n{_size_text(case)}")
         _draw_pattern(middle, case)
         _draw_sample_errors(right, case)
-    plate.letter_panels()
     worst = max(np.abs(_sample_errors(case)).max() for case in cases.values())
     return plate.save(
-        folder / "fig-02.png",
+        folder / f"fig-{figure:02}.png",
         "A filled and a randomly thinned array. The samples that eq. 15 predicts from the "
         f"autocorrelation differ from direct summation by at most {worst:.0e} of the beam's power.",
     )
 
 
-def figure_3(paper: Paper, folder: Path) -> Drawn:
-    title = "Fig. 3: the samples of a difference set"
-    return _figure_of_samples(paper, title, ["fig-03"], folder / "fig-03.png")
-
-
-def figure_4(paper: Paper, folder: Path) -> Drawn:
-    title = "Fig. 4: the layout of Fig. 3 on two other lattices"
-    return _figure_of_samples(paper, title, ["fig-04-a", "fig-04-b"], folder / "fig-04.png")
-
-
-def figure_6(paper: Paper, folder: Path) -> Drawn:
-    title = "Fig. 6: the samples of a larger difference set"
-    return _figure_of_samples(paper, title, ["fig-06"], folder / "fig-06.png")
-
-
-def figure_8(paper: Paper, folder: Path) -> Drawn:
+def grating_lobes(paper: Paper, figure: int, folder: Path) -> Drawn:
     cases = {name: case for name, case in paper.cases.items() if name.startswith("fig-08")}
     title = f"Fig. 8: grating lobes of the layout of Fig. 6, {_size_text(paper.cases['fig-06'])}"
     note = f"Both levels are those of the visible disc. {DERIVED_M} {_BORROWED_M} {_KEPT_SHIFT}"
@@ -77,15 +66,16 @@ def figure_8(paper: Paper, folder: Path) -> Drawn:
         ax.set_title(f"d2x = {d2x:g} λ, {kind}\n{panels.sidelobe_text(case.figures)}", size=8)
     for ax in plate.axes[:, -1]:
         panels.add_level_bar(ax)
-    plate.letter_panels()
     return plate.save(
-        folder / "fig-08.png",
+        folder / f"fig-{figure:02}.png",
         "The array factor beyond the visible disc, for the set, the filled aperture and a random "
         "layout. The lattice alone places the grating lobes; thinning at random adds none.",
     )
 
 
-def _figure_of_samples(paper: Paper, title: str, names: list[str], path: Path) -> Drawn:
+def set_samples(paper: Paper, figure: int, folder: Path) -> Drawn:
+    title = f"Fig. {figure}: {_SAMPLE_TITLES[figure]}"
+    names = [name for name in paper.cases if name.startswith(f"fig-{figure:02}")]
     table = [["", *_SAMPLE_HEADINGS.values()]]
     for name in names:
         table += map(list, _sample_rows(paper.cases[name], paper.printed["figures"][name]))
@@ -97,10 +87,9 @@ def _figure_of_samples(paper: Paper, title: str, names: list[str], path: Path) -
         )
         _draw_pattern(middle, case)
         _draw_sample_contour(right, case)
-    plate.letter_panels()
     level = amount("level_db", _sample_level_db(paper.cases[names[0]]))
     return plate.save(
-        path,
+        folder / f"fig-{figure:02}.png",
         f"Every sample but the beam's lies on the contour at {level}, which the set's parameters "
         "fix; the lattice only moves the samples.",
     )

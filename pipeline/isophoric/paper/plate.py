@@ -2,20 +2,18 @@
 
 import textwrap
 from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager
 from pathlib import Path
 from string import ascii_lowercase
 from typing import Any
 
 import numpy as np
-from matplotlib import style
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
 
 from isophoric.formats.atomic import written
 from isophoric.geometry.lattice import Lattice
-from isophoric.paper.indexed_png import indexed_png
 from isophoric.report.wording import number
 
 DERIVED_M = (
@@ -29,12 +27,6 @@ Rows = Sequence[Sequence[str]]
 
 _DPI = 120
 _NOTE_LETTERS_AN_INCH = 15.5
-_STYLE: dict[str, Any] = {"font.size": 9, "axes.titlesize": 9, "axes.formatter.useoffset": False}
-
-
-def plate_style() -> AbstractContextManager[None]:
-    """A style that no matplotlibrc changes."""
-    return style.context(["default", _STYLE])
 
 
 class Plate:
@@ -65,12 +57,10 @@ class Plate:
         for line, text in enumerate(note_lines, len(table)):
             below.text(0.5, line + 0.75, text, ha="center", va="center", size=8, color="#555555")
 
-    def letter_panels(self) -> None:
+    def save(self, path: Path, caption: str) -> Drawn:
         shown = [ax for ax in self.axes.flat if ax.axison]
         for letter, ax in zip(ascii_lowercase, shown, strict=False):
             ax.title.set_text(f"({letter}) {ax.get_title()}")
-
-    def save(self, path: Path, caption: str) -> Drawn:
         entries = {
             label: handle
             for ax in self.axes.flat
@@ -89,8 +79,10 @@ class Plate:
             )
         canvas = FigureCanvasAgg(self._figure)
         canvas.draw()
+        picture = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3])
         with written(path) as partial:
-            partial.write_bytes(indexed_png(np.asarray(canvas.buffer_rgba())[..., :3]))
+            # A palette takes a third of the bytes, and the HTML page embeds every plate.
+            picture.quantize(method=Image.Quantize.MAXCOVERAGE).save(partial, "png")
         return f"{self._title}. {caption}", path
 
 
@@ -104,13 +96,8 @@ def draw_table(ax: Axes, rows: Rows, lines: int) -> None:
     # A narrow table keeps its columns together, in the middle.
     edges = np.cumsum([0, *widths]) / max(widths.sum(), ax.figure.bbox.width / _DPI * 12.5)
     edges += (1 - edges[-1]) / 2
+    common: dict[str, Any] = {"va": "center", "size": 8.5, "in_layout": False, "parse_math": False}
     for line, row in enumerate(rows):
-        common: dict[str, Any] = {
-            "va": "center",
-            "size": 8.5,
-            "in_layout": False,
-            "parse_math": False,
-        }
         ax.text(edges[0], line + 0.55, row[0], **common)
         for edge, cell in zip(edges[2:], row[1:], strict=True):
             ax.text(edge, line + 0.55, cell, ha="right", **common)

@@ -37,25 +37,17 @@ _DERIVED_ANGLE = "D_INF and BW_SUP rest on an angle that we had to derive too."
 _OTHER_GENERATOR = "The paper does not print its generator, so its shifts are not ours."
 
 
-def figure_5(paper: Paper, folder: Path) -> Drawn:
-    return _against_shift(paper, 5, folder)
-
-
-def figure_9(paper: Paper, folder: Path) -> Drawn:
-    return _against_shift(paper, 9, folder)
-
-
-def figure_7(paper: Paper, folder: Path) -> Drawn:
+def against_skew(paper: Paper, figure: int, folder: Path) -> Drawn:
     sweep = paper.sweeps["fig-07"]
     title = f"Fig. 7: the best shift of the {_set_text(sweep)} against the lattice's skew"
     plate = _plate(title, sweep, {}, (), f"{DERIVED_M} {_DERIVED_ANGLE}")
     return plate.save(
-        folder / "fig-07.png",
+        folder / f"fig-{figure:02}.png",
         f"{_kept_text(sweep, 'lattices')} A step is a change of the best shift. {DERIVED_M}",
     )
 
 
-def _against_shift(paper: Paper, figure: int, folder: Path) -> Drawn:
+def against_shift(paper: Paper, figure: int, folder: Path) -> Drawn:
     name = f"fig-{figure:02}"
     sweep, printed = paper.sweeps[name], paper.printed["figures"][name]
     best = int(np.argmin(sweep.columns["sll_db"]))
@@ -96,7 +88,6 @@ def _plate(title: str, sweep: Sweep, printed: dict[str, float], table: Rows, not
         ax.set_title(_TITLES[quantity])
         ax.margins(y=0.1)
         ax.grid(color="#e3e3e3", linewidth=0.6)
-    plate.letter_panels()
     return plate
 
 

@@ -6,24 +6,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from isophoric.formats.atomic import write_text
-from isophoric.paper.designs import (
-    UNDESCRIBED_MODEL,
-    figure_number,
-    miss_mark,
-    misses_note,
-    model_text,
-    printed_beside,
-)
+from isophoric.paper import designs
 from isophoric.paper.file import Paper
-from isophoric.paper.plate import (
-    DERIVED_M,
-    LINE_INCHES,
-    Drawn,
-    Plate,
-    Rows,
-    as_printed,
-    draw_table,
-)
+from isophoric.paper.plate import DERIVED_M, LINE_INCHES, Drawn, Plate, Rows, as_printed, draw_table
 from isophoric.report import facts
 from isophoric.report.plots.lettering import verbatim
 from isophoric.report.summary import inert
@@ -73,7 +58,15 @@ def table_ii(paper: Paper, results: Sequence[Result], folder: Path) -> Drawn:
     )
     tables = [_design_table(result) for result in results]
     lines = max(map(len, tables))
-    note = " ".join([_BRACKETS, *misses_note(results), _OFF_SAMPLE, DERIVED_M, UNDESCRIBED_MODEL])
+    note = " ".join(
+        [
+            _BRACKETS,
+            *designs.misses_note(results),
+            _OFF_SAMPLE,
+            DERIVED_M,
+            designs.UNDESCRIBED_MODEL,
+        ]
+    )
     title = "Table II: requirements, bounds and results"
     plate = Plate(title, (len(results), 1), (11.5, LINE_INCHES * lines + 0.55), note=note)
     for result, table, ax in zip(results, tables, plate.axes.flat, strict=True):
@@ -82,12 +75,15 @@ def table_ii(paper: Paper, results: Sequence[Result], folder: Path) -> Drawn:
         geometry = ", ".join(
             f"{key} = {_cell(*pair, 'z.4g')}" for key, pair in _geometry(paper, result).items()
         )
-        ax.set_title(f"{name}, Fig. {figure_number(result)}\n{geometry}", **lettering)
+        ax.set_title(f"{name}, Fig. {designs.figure_number(result)}\n{geometry}", **lettering)
     return plate.save(folder / "table-ii.png", note)
 
 
 def _geometry(paper: Paper, result: Result) -> _Pairs:
-    layout, printed = result.layout, paper.printed["figures"][f"fig-{figure_number(result)}"]
+    layout, printed = (
+        result.layout,
+        paper.printed["figures"][f"fig-{designs.figure_number(result)}"],
+    )
     ours = (*layout.shape, layout.count, *layout.lattice.d1, *layout.lattice.d2)
     names = ("P", "Q", "H", "d1x", "d1y", "d2x", "d2y")
     return {name: (value, printed[name]) for name, value in zip(names, ours, strict=True)}
@@ -107,8 +103,8 @@ def _sections(result: Result) -> dict[str, _Pairs]:
         },
     }
     for model in facts.models_of(result):
-        sections[model_text(result, model)] = {
-            name: (facts.verdict_on(model, name).value, printed_beside(result, model, name))
+        sections[designs.model_text(result, model)] = {
+            name: (facts.verdict_on(model, name).value, designs.printed_beside(result, model, name))
             for name in promises
         }
     return sections
@@ -116,10 +112,10 @@ def _sections(result: Result) -> dict[str, _Pairs]:
 
 def _design_table(result: Result) -> Rows:
     sections = _sections(result)
-    models = {model_text(result, model): model for model in result.models.values()}
+    models = {designs.model_text(result, model): model for model in result.models.values()}
 
     def cell(section: str, quantity: str) -> str:
-        mark = miss_mark(models[section], quantity) if section in models else ""
+        mark = designs.miss_mark(models[section], quantity) if section in models else ""
         return mark + _cell(*sections[section][quantity])
 
     return [["", *(verbatim(section, 30)[0] for section in sections)]] + [
@@ -129,17 +125,10 @@ def _design_table(result: Result) -> Rows:
 
 
 def _csv_rows(paper: Paper, result: Result) -> list[list[str | float | None]]:
-    sections = {"geometry": _geometry(paper, result)} | _sections(result)
+    name, figure = inert(result.name), designs.figure_number(result)
     return [
-        [
-            inert(result.name),
-            figure_number(result),
-            section,
-            quantity,
-            *pair,
-            _CSV_NOTES.get(quantity),
-        ]
-        for section, pairs in sections.items()
+        [name, figure, section, quantity, *pair, _CSV_NOTES.get(quantity)]
+        for section, pairs in ({"geometry": _geometry(paper, result)} | _sections(result)).items()
         for quantity, pair in pairs.items()
         if pair != (None, None)
     ]

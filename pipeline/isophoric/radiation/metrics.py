@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from isophoric.errors import InputError
 from isophoric.geometry.arrays import FloatArray, decibels
 from isophoric.geometry.direction import BROADSIDE, Direction
+from isophoric.geometry.great_circle import Rays
 from isophoric.geometry.layout import Layout
 from isophoric.geometry.sphere import half_space_quadrature
 from isophoric.radiation.element import Pattern
@@ -79,27 +80,22 @@ def beamwidth_deg(pattern: Pattern, layout: Layout, steer: Direction) -> float:
     cuts = np.linspace(0, np.pi, 36, endpoint=False)
     spacing = cuts[1]
     for _ in range(3):  # a fan beam is widest in a very narrow range of cuts
-        both_ways = np.append(cuts, cuts + np.pi)
-        widths = _half_power_angles(pattern, layout, steer, both_ways).reshape(2, -1).sum(axis=0)
+        rays = Rays.fan(steer, np.append(cuts, cuts + np.pi))
+        widths = half_power_angles(pattern, layout, rays).reshape(2, -1).sum(axis=0)
         cuts = cuts[widths.argmax()] + spacing * np.linspace(-1, 1, 21)
         spacing /= 10
     return float(np.degrees(widths.max()))
 
 
-def _half_power_angles(
-    pattern: Pattern, layout: Layout, steer: Direction, bearing: FloatArray
-) -> FloatArray:
-    """How far each great circle runs from the beam before the power first halves."""
-    beam, down = np.array([steer.u, steer.v, steer.cos_theta]), np.array(steer.theta_hat)
-    heading = np.outer(np.cos(bearing), down) + np.outer(np.sin(bearing), np.cross(beam, down))
-    horizon = np.arctan2(beam[2], -heading[:, 2])
-    half = pattern.power(steer.u, steer.v) / 2
-    low, step = np.zeros(bearing.size), np.full(bearing.size, 0.1 / max(layout.diameter, 1))
+def half_power_angles(pattern: Pattern, layout: Layout, rays: Rays) -> FloatArray:
+    """[N]: how far each ray runs, in radians, until the power first halves or it sets."""
+    half, horizon = pattern.power(rays.beam[0], rays.beam[1]) / 2, rays.horizon
+    low, step = np.zeros(horizon.size), np.full(horizon.size, 0.1 / max(layout.diameter, 1))
     # March eight steps at a time; on passing the half-power point, shorten the step.
     finest = step[0] / 5000
     while (active := np.flatnonzero(step > finest)).size:
         angle = low[active, None] + step[active, None] * np.arange(1, 9)
-        u, v = (np.cos(angle) * beam[i] + np.sin(angle) * heading[active, i, None] for i in (0, 1))
+        u, v = Rays(rays.beam, rays.headings[active]).directions(angle)
         past = (pattern.power(u, v) < half) | (angle > horizon[active, None])
         found = past.any(axis=1)
         low[active] += step[active] * np.where(found, past.argmax(axis=1), 8)

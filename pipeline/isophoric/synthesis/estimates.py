@@ -14,6 +14,7 @@ from isophoric.radiation.main_region import MainRegion
 from isophoric.synthesis.lattice_candidates import cell_areas, offsets, on_sample, reciprocal
 from isophoric.synthesis.problem import Problem
 from isophoric.theory.bounds import ripple_factor, sample_ratio
+from isophoric.theory.interpolation import dirichlet
 from isophoric.verdicts.requirements import Level
 
 _TABLE_STEPS = 100
@@ -77,9 +78,7 @@ class Estimator:
     def level_db(self, bases: FloatArray, level: Level) -> FloatArray:
         """Exact on a sample (eq. 24). Off one, a lucky shift cancels part of the filled term."""
         delta = offsets(self._problem, (level,))
-        turns = (bases @ delta.T)[..., 0]
-        turns = turns - np.rint(turns)
-        filled = np.abs(np.sinc(turns * self._sides) / np.sinc(turns)).prod(axis=1)
+        filled = np.abs(dirichlet((bases @ delta.T)[..., 0], self._sides)).prod(axis=1)
         # The thinning changes nothing at the beam itself, and little within its lobe.
         ripple = math.sqrt(self._ratio) * (1 - filled)
         between = np.maximum(filled - ripple, 0) ** 2 + ripple**2 * 4 / self._sites

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from isophoric.geometry.arrays import FloatArray
 from isophoric.synthesis.batch.sidelobes import NO_LEVEL_DB
-from isophoric.verdicts.requirements import Requirements, is_floor, satisfies
+from isophoric.verdicts.requirements import Requirements, margin_db, satisfies
 
 # Closer levels tie. Without ties, rounding noise would decide among layouts that share a
 # grating lobe or a sample level, and every one of them would need an exact score.
@@ -16,30 +16,13 @@ _LEVEL_LIMIT_DB = 400.0
 _ONE_SHORTFALL = 2 * _LEVEL_LIMIT_DB / RESOLUTION_DB
 
 
-def miss_db(quantity: str, value: ArrayLike, limit: float) -> FloatArray:
-    """How far `value` is on the bad side of `limit`, but for rounding; negative if it is met.
-
-    Beamwidths compare by 20 log10 of their ratio, which is what they cost in directivity.
-    """
-    value = np.asarray(value, float)
-    if quantity == "beamwidth_deg":
-        return 20 * np.log10(np.maximum(value, 1e-30) / max(limit, 1e-9)) - 1e-9
-    return (limit - value if is_floor(quantity) else value - limit) - 1e-9
-
-
-def shortfall(quantity: str, value: ArrayLike, limit: float) -> FloatArray:
-    """By how many steps of `RESOLUTION_DB` the value misses; an undefined one misses by one."""
-    miss = miss_db(quantity, value, limit)
-    steps = np.ceil(np.clip(miss, 0, _LEVEL_LIMIT_DB) / RESOLUTION_DB)
-    return np.where(np.isnan(miss), 1.0, steps)
-
-
 def total_shortfall(values: Mapping[str, ArrayLike], require: Requirements) -> FloatArray:
-    """The sum of the shortfalls of the quantities among `values`."""
+    """By how many steps of `RESOLUTION_DB` the `values` miss; an undefined one misses by one."""
     total = np.zeros(())
     for quantity, limit in require.limits.items():
         if quantity in values:
-            total = total + shortfall(quantity, values[quantity], limit)
+            miss = -margin_db(quantity, values[quantity], limit, undefined=-RESOLUTION_DB)
+            total = total + np.ceil(np.clip(miss, 0, _LEVEL_LIMIT_DB) / RESOLUTION_DB)
     return total
 
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from isophoric.geometry.arrays import BoolArray, FloatArray
 from isophoric.geometry.lattice import Lattice
@@ -12,23 +11,27 @@ from isophoric.sets import catalogue
 from isophoric.synthesis.estimates import ElementTable, Estimator
 from isophoric.synthesis.lattice_candidates import offsets, on_mesh, on_sample
 from isophoric.synthesis.problem import Problem
-from isophoric.synthesis.ranking import miss_db
 from isophoric.theory.bounds import sample_ratio
 from isophoric.theory.predictions import predict
-from isophoric.verdicts.requirements import Requirements, is_floor
+from isophoric.verdicts.requirements import Requirements, is_floor, margin_db
 
-# How much better than its estimate a best shift may be, before and after a search of the same
-# set has corrected the estimates. docs/synthesis.md says what these cost.
-_SIDELOBE_DOUBT_DB = 3.5
-_OFF_SAMPLE_DOUBT_DB = 6.0
+# A doubt is how much better than its estimate the best shift may be, in dB. These are allowances
+# by experience, not bounds. They decide only which sizes get a search, never a verdict: one too
+# small passes over a set that would have done, and one too large costs a search in vain.
+_SIDELOBE_DOUBT_DB = 3.5  # the highest of many random lobes, at the luckiest of PQ shifts
+_OFF_SAMPLE_DOUBT_DB = 6.0  # one direction may lie near a null: half the estimated amplitude
+# Near the beam a shift adds about r = √(H − γ) / H of the beam's amplitude (eq. 24), which is
+# 8.7 r dB. So these doubts are the closed form's own error plus a multiple of r of that order,
+# capped for the smallest sets: (error, multiple, cap).
+_NEAR_BEAM_DOUBTS_DB = {
+    "peak_sll_db": (0.1, 10, math.inf),
+    "directivity_db": (0.2, 6, 1.0),
+    "beamwidth_deg": (0.1, 14, 1.7),
+}
+# The share of a doubt that is left once a search of the same set has shown the estimates' error.
 _CORRECTED_DOUBT = 0.25
 # More margin than this is no reason to prefer a lattice.
 _COMFORT_DB = 1.0
-
-
-def margin_db(quantity: str, value: ArrayLike, limit: float) -> FloatArray:
-    """How far `value` is on the good side of `limit`; an undefined one is far on the bad side."""
-    return np.nan_to_num(-miss_db(quantity, value, limit), nan=-100.0)
 
 
 def misses(values: Mapping[str, float], require: Requirements) -> tuple[int, float]:
@@ -154,8 +157,11 @@ class Shortlist:
     def _estimate(self, bases: FloatArray) -> tuple[FloatArray, FloatArray, BoolArray]:
         """Margins, their doubts, and where eq. 24 fixes them exactly; each [R, N]."""
         estimator, limits = self._estimator, self._limits
-        # Shifts differ in proportion to the samples' amplitude.
         ripple = math.sqrt(sample_ratio(self.shape, self.count))
+        near_beam = {
+            name: min(error + multiple * ripple, cap)
+            for name, (error, multiple, cap) in _NEAR_BEAM_DOUBTS_DB.items()
+        }
         rows: dict[str, tuple[FloatArray, FloatArray | float]] = {}
         if "sll_db" in limits:
             rows["sll_db"] = estimator.sll_db(bases), _SIDELOBE_DOUBT_DB
@@ -163,12 +169,10 @@ class Shortlist:
             first = self.problem.generators or (catalogue.first_generator(self.shape, self.count),)
             near_in, others = estimator.peak_sll_db(bases, first[0].mask)
             peak = np.maximum(near_in, others)
-            at_best = np.maximum(near_in - 0.1 - 10 * ripple, others - _SIDELOBE_DOUBT_DB)
+            at_best = np.maximum(near_in - near_beam["peak_sll_db"], others - _SIDELOBE_DOUBT_DB)
             rows["peak_sll_db"] = peak, peak - at_best
-        if "directivity_db" in limits:
-            rows["directivity_db"] = estimator.directivity_db(bases), min(0.2 + 6 * ripple, 1)
-        if "beamwidth_deg" in limits:
-            rows["beamwidth_deg"] = estimator.beamwidth_deg(bases), min(0.1 + 14 * ripple, 1.7)
+        for name in limits.keys() & {"directivity_db", "beamwidth_deg"}:
+            rows[name] = getattr(estimator, name)(bases), near_beam[name]
         margins, doubts = np.zeros((2, len(limits), len(bases)))
         fixed = np.zeros(margins.shape, bool)
         for level, exact in zip(self.problem.require.levels, self._on_sample(bases), strict=True):

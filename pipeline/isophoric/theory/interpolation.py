@@ -132,11 +132,16 @@ def _between_samples(
     return element.power(u, v) * factor.reshape(u.shape)
 
 
+def dirichlet(turns: FloatArray, sites: ArrayLike) -> FloatArray:
+    """sin(Nπt) / (N sin πt), a filled line's factor; t is folded into ±½, so it never is 0 / 0."""
+    turns = turns - np.rint(turns)
+    return np.sinc(turns * np.asarray(sites)) / np.sinc(turns)
+
+
 def _kernel(phase: FloatArray, sites: int) -> ComplexArray:
-    """[N, sites]: one factor of eq. 12 about each sample, folded so that it never is 0 / 0."""
+    """[N, sites]: one factor of eq. 12 about each sample."""
     turns = phase[:, None] / (2 * np.pi) - np.arange(sites) / sites
-    turns -= np.rint(turns)
-    return np.sinc(sites * turns) / np.sinc(turns) * np.exp(1j * np.pi * (sites - 1) * turns)
+    return dirichlet(turns, sites) * np.exp(1j * np.pi * (sites - 1) * (turns - np.rint(turns)))
 
 
 def _transform(table: ComplexArray) -> ComplexArray:

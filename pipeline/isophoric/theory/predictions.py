@@ -11,6 +11,7 @@ from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
 from isophoric.radiation.element import ISOTROPIC, Pattern
 from isophoric.radiation.metrics import beamwidth_deg, directivity_db
+from isophoric.theory.interpolation import dirichlet
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,8 @@ class MeanPattern:
     def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
         sites = self.shape[0] * self.shape[1]
         gamma = self.count * (self.count - 1) / (sites - 1)
-        chi, psi = self.lattice.phases(u, v, self.steer)
-        filled = _filled_line(chi, self.shape[0]) * _filled_line(psi, self.shape[1])
+        chi, psi = (phase / (2 * np.pi) for phase in self.lattice.phases(u, v, self.steer))
+        filled = dirichlet(chi, self.shape[0]) ** 2 * dirichlet(psi, self.shape[1]) ** 2
         return self.element.power(u, v, below) * (self.count - gamma + gamma * sites * filled)
 
 
@@ -56,10 +57,3 @@ def predict(
     return Predictions(
         directivity_db(mean, aperture, steer), beamwidth_deg(filled, aperture, steer)
     )
-
-
-def _filled_line(phase: FloatArray, sites: int) -> FloatArray:
-    """(sin(Nx/2) / (N sin(x/2)))², folded into one period so that it never divides by zero."""
-    turns = phase / (2 * np.pi)
-    turns = turns - np.rint(turns)
-    return (np.sinc(sites * turns) / np.sinc(turns)) ** 2

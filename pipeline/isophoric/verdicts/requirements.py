@@ -1,9 +1,16 @@
 """What the engineer asks of the pattern."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from isophoric.geometry.arrays import FloatArray
 from isophoric.radiation.metrics import FIGURE_NAMES
+
+_ROUNDING = 1e-9
+_Values = TypeVar("_Values", float, FloatArray)
 
 
 @dataclass(frozen=True)
@@ -48,11 +55,24 @@ def is_floor(quantity: str) -> bool:
     return quantity == "directivity_db"
 
 
-def margin(quantity: str, value: float, limit: float) -> float:
+def margin(quantity: str, value: _Values, limit: float) -> _Values:
     """How far `value` is on the good side of `limit`, in its own unit; negative if it fails."""
     return value - limit if is_floor(quantity) else limit - value
 
 
 def satisfies(quantity: str, value: float, limit: float) -> bool:
     """Whether `value` is within `limit`, but for rounding. An undefined value is not."""
-    return margin(quantity, value, limit) >= -1e-9
+    return margin(quantity, value, limit) >= -_ROUNDING
+
+
+def margin_db(
+    quantity: str, value: ArrayLike, limit: float, undefined: float = -100.0
+) -> FloatArray:
+    """`margin` on one scale for all quantities, so that a search can add them; 0 or more if met.
+
+    Beamwidths compare by 20 log10 of their ratio, which is what they cost in directivity.
+    """
+    values = np.asarray(value, float)
+    if quantity == "beamwidth_deg":
+        values, limit = 20 * np.log10(np.maximum(values, 1e-30) / max(limit, 1e-9)), 0.0
+    return np.where(np.isnan(values), undefined, margin(quantity, values, limit) + _ROUNDING)

@@ -7,6 +7,7 @@ from matplotlib.ticker import MultipleLocator
 from isophoric.errors import InputError
 from isophoric.geometry.arrays import BoolArray, FloatArray
 from isophoric.geometry.direction import Direction
+from isophoric.geometry.great_circle import Rays, unit_vector
 from isophoric.radiation.metrics import SIDELOBE_FIGURES, level_db
 from isophoric.report import facts
 from isophoric.report.plots import canvas
@@ -28,10 +29,10 @@ def plot_cuts(
     """
     models = facts.models_of(result) if model is None else [result.model(model)]
     heading, title = _heading(result.steer, models, cut)
-    ax, beam = canvas.axis_for(ax, result.name), _unit_vector(result.steer.u, result.steer.v)
-    horizon = np.arctan2(beam[2], -heading[2])
+    ax, ray = canvas.axis_for(ax, result.name), Rays.fan(result.steer, [0], heading)
+    horizon = ray.horizon[0]
     angle = np.linspace(horizon - np.pi, horizon, max(round(60 * result.layout.diameter), 1441))
-    u, v, _ = np.outer(beam, np.cos(angle)) + np.outer(heading, np.sin(angle))
+    (u,), (v,) = ray.directions(angle)
     angle_deg, floor, top = np.degrees(angle), pattern_floor_db(result) - 5, 0.0
     for shown in models:
         level = level_db(shown.pattern, result.steer, u, v)
@@ -40,7 +41,7 @@ def plot_cuts(
         ax.plot(angle_deg, level, dashes=dashes, **canvas.model_style(shown.name))
     inside = region_of(result).contains(*result.layout.lattice.phases(u, v, result.steer))
     _draw_limits(ax, result, angle_deg, inside)
-    _mark_directions(ax, result, models, beam, heading)
+    _mark_directions(ax, result, models, ray.beam, heading)
     ax.set(xlim=(angle_deg[0], angle_deg[-1]), ylim=(floor, top + 2), title=title)
     ax.xaxis.set_major_locator(MultipleLocator(30))
     return canvas.finish_graph(ax, "Angle from the beam (°)", "Level (dB)")
@@ -70,7 +71,7 @@ def _heading(steer: Direction, models: list[Model], cut: Cut) -> tuple[FloatArra
         title = f"Through the {quantity_label(cut)} ({model_label(worst.name)})"
     else:
         raise InputError(f"{cut} is undefined for this pattern; use the cut elevation or cross")
-    beam, towards = _unit_vector(steer.u, steer.v), _unit_vector(*target)
+    beam, towards = unit_vector(steer.u, steer.v), unit_vector(*target)
     heading = towards - (towards @ beam) * beam
     if not (np.hypot(*target) <= 1 + 1e-6 and np.linalg.norm(heading) > 1e-9):
         raise InputError("a cut's direction (u, v) must be visible, and apart from the beam")
@@ -80,10 +81,6 @@ def _heading(steer: Direction, models: list[Model], cut: Cut) -> tuple[FloatArra
 def _worst(models: list[Model], quantity: str) -> Model | None:
     defined = [model for model in models if np.isfinite(getattr(model.figures, quantity))]
     return max(defined, key=lambda model: getattr(model.figures, quantity), default=None)
-
-
-def _unit_vector(u: float, v: float) -> FloatArray:
-    return np.array([u, v, np.sqrt(max(1 - u**2 - v**2, 0))])
 
 
 def _draw_limits(ax: Axes, result: Result, angle_deg: FloatArray, inside: BoolArray) -> None:
@@ -111,7 +108,7 @@ def _mark_directions(
             label = f"{quantity_label(quantity)}: {amount(quantity, level)}"
             marks.append((sidelobe_uv(worst, quantity), level, marker, label))
     for direction, level, marker, label in marks:
-        towards = _unit_vector(*direction)
+        towards = unit_vector(*direction)
         if abs(towards @ np.cross(beam, heading)) < 1e-6:
             angle_deg = np.degrees(np.arctan2(towards @ heading, towards @ beam))
             colour = canvas.REQUIRED["color"] if marker == "s" else "black"

@@ -7,6 +7,7 @@ from numpy.polynomial import chebyshev
 from scipy import fft
 
 from isophoric.geometry.arrays import BoolArray, FloatArray, decibels
+from isophoric.geometry.great_circle import Rays
 from isophoric.geometry.layout import Layout
 from isophoric.geometry.sphere import half_space_quadrature
 from isophoric.radiation.metrics import beamwidth_deg
@@ -81,10 +82,11 @@ class Beamwidth:
         turn = np.linspace(0, np.pi, cuts, endpoint=False)
         bearing = widest + np.arctan2(roundness * np.sin(turn), np.cos(turn))
         bearing = np.append(bearing, bearing + np.pi)
-        self._span = np.minimum(1.8 * self._filled_reach(bearing), self._horizon(bearing))
-        self._ends_short = self._span < self._horizon(bearing)
+        rays = self._rays(bearing)
+        self._span = np.minimum(1.8 * self._filled_reach(bearing), rays.horizon)
+        self._ends_short = self._span < rays.horizon
         nodes = chebyshev.chebpts2(_RAY_NODES)
-        u, v = self._rays(bearing, self._span[:, None] * (nodes + 1) / 2)
+        u, v = rays.directions(self._span[:, None] * (nodes + 1) / 2)
         self._phasors = aperture.phasors(u.ravel(), v.ravel())
         self._gain = aperture.gain(u, v).astype(np.float32)
         steps = chebyshev.chebvander(np.linspace(-1, 1, _RAY_STEPS + 1), _RAY_NODES - 1)
@@ -105,21 +107,11 @@ class Beamwidth:
             widths[index] = beamwidth_deg(pattern, layout, aperture.steer)
         return widths
 
-    def _headings(self, bearing: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def _rays(self, bearing: FloatArray) -> Rays:
+        """Bearings count from the heading that is level in y, whatever the steering's φ."""
         steer = self._aperture.steer
-        beam = np.array([steer.u, steer.v, steer.cos_theta])
-        first = np.array([beam[2], 0, -beam[0]]) / np.hypot(beam[0], beam[2])
-        second = np.cross(beam, first)
-        return beam, np.outer(np.cos(bearing), first) + np.outer(np.sin(bearing), second)
-
-    def _horizon(self, bearing: FloatArray) -> FloatArray:
-        beam, heading = self._headings(bearing)
-        return np.arctan2(beam[2], -heading[:, 2])
-
-    def _rays(self, bearing: FloatArray, angle: FloatArray) -> tuple[FloatArray, FloatArray]:
-        beam, heading = self._headings(bearing)
-        u, v = (np.cos(angle) * beam[i] + np.sin(angle) * heading[:, i, None] for i in (0, 1))
-        return u, v
+        zero = np.array([steer.cos_theta, 0, -steer.u]) / np.hypot(steer.u, steer.cos_theta)
+        return Rays.fan(steer, bearing, zero)
 
     def _filled_widths(self, bearing: FloatArray) -> FloatArray:
         return self._filled_reach(bearing) + self._filled_reach(bearing + np.pi)
@@ -128,10 +120,10 @@ class Beamwidth:
         """How far the filled aperture's beam stays above half power."""
         aperture, steer = self._aperture, self._aperture.steer
         pattern = AnalyticPattern(aperture.filled, aperture.element, steer)
-        span = self._horizon(bearing)
-        fraction = np.linspace(0, 1, 17)
+        rays = self._rays(bearing)
+        span, fraction = rays.horizon, np.linspace(0, 1, 17)
         for _ in range(4):
-            power = pattern.power(*self._rays(bearing, span[:, None] * fraction))
+            power = pattern.power(*rays.directions(span[:, None] * fraction))
             reach = span * _half_power_fraction(power / pattern.power(steer.u, steer.v))
             span = np.minimum(span, reach + span * fraction[1])
         return reach
