@@ -89,7 +89,7 @@ def screening_rate() -> None:
 def searched(design: Design, method: str, objective: str = "sll_db") -> None:
     shape, count, lattice, element = design
     sets = generators(shape, count)
-    problem = Problem(element, dipole=OVER_GROUND, search=Search(method, objective))
+    problem = Problem(element, radiator=OVER_GROUND, search=Search(method, objective))
     found, _, cost = timed(lambda: search(problem, sets, lattice))
     print(f"{shape[0]}x{shape[1]} {method} by {objective}: {found.screened:,} layouts, {cost}")
     print(f"  analytic: {described(found.figures)}")

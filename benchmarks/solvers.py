@@ -26,7 +26,6 @@ import numpy as np
 
 from isophoric import Direction, Lattice, Layout, difference_set, open_result
 from isophoric.radiators.dipole import Dipole
-from isophoric.solvers.cost import nec2_cost, openems_cost
 from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.nec2.solver import Nec2
 from isophoric.solvers.openems import solver as openems
@@ -112,10 +111,10 @@ def growth() -> None:
     resource.setrlimit(resource.RLIMIT_NOFILE, (1024, 1024))
     for count in ARRAYS:
         hardware = array(count)
-        cost = openems_cost(hardware, None)
+        cost = openems.OpenEms(hardware).cost(None)
         planned = f"{cost.cells:,} cells; plan {cost.run_seconds:.1f} s, {cost.memory_mb:.0f} MB"
         measured(f"openEMS, one of {count} ({planned})", partial(one_port, hardware))
-        cost = nec2_cost(hardware, each=True)
+        cost = Nec2(hardware).cost(None)
         every_port = partial(deque, Nec2(hardware).drive_each(range(count)), maxlen=0)
         measured(
             f"NEC-2, all {count} (plan {cost.seconds:.1f} s, {cost.memory_mb:.0f} MB)", every_port

@@ -29,7 +29,7 @@ def test_superposition_equals_a_direct_solve_for_any_weights_and_source(result, 
     array, steer = result.array(frequency_hz=hertz), Direction(25, 70)
     weights = random_weights(seed, 15) * (np.arange(15) != seed % 15)
     beam = array.drive(steer, weights, ohm)
-    model = Hardware(result.layout, array.dipole, ohm, 2.4e9, (hertz,))
+    model = Hardware(result.layout, array.radiator, ohm, 2.4e9, (hertz,))
     direct = Nec2(model).drive(source_volts(weights * array.layout.steering_weights(steer), ohm))
     np.testing.assert_allclose(beam.current, direct.current[0], atol=1e-7)
     error = np.abs(beam.far_field.values - direct.fields[0]).max()

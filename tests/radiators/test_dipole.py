@@ -6,7 +6,8 @@ from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
 from isophoric.radiation.element import peak_directivity_dbi, refuse_null
-from isophoric.radiators.dipole import Dipole, refuse_contact
+from isophoric.radiation.radiator import refuse_contact
+from isophoric.radiators.dipole import Dipole
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,8 @@ from isophoric.errors import InputError
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.radiation.element import ClosedFormElement
-from isophoric.radiators.dipole import Dipole, refuse_contact
+from isophoric.radiation.radiator import refuse_contact
+from isophoric.radiators.dipole import Dipole
 from isophoric.sets.catalogue import entries, first_generator, generators
 from isophoric.synthesis.choice import choose
 from isophoric.synthesis.problem import Problem, Search
@@ -22,7 +23,7 @@ ISOTROPIC_COLUMN = Problem(require=Requirements(-23, None, 29, 6, (Level(0.53, 0
 DIPOLE_COLUMN = Problem(
     element=ClosedFormElement("cosine-x"),
     require=Requirements(-18, None, 22, 12, (Level(-0.375, -0.025, -25),)),
-    dipole=Dipole(),
+    radiator=Dipole(),
 )
 
 
@@ -52,7 +53,7 @@ def test_table_ii_is_met_with_no_more_elements_than_the_papers(problem, papers):
     summed_db = array_level_db(found.layout, problem.steer, level)
     assert summed_db == pytest.approx(sample_db(found.generator))
     assert summed_db + 10 * np.log10(problem.element.power(level.u, level.v)) <= level.db
-    refuse_contact(found.layout, problem.dipole or Dipole(length=0.3))
+    refuse_contact(found.layout, problem.radiator or Dipole(length=0.3))
     smaller = [(e.shape, e.count) for e in entries() if e.count < found.layout.count]
     assert [(loser.shape, loser.count) for loser in choice.rejected] == smaller
     assert f"peak_sll_db {found.figures.peak_sll_db:.2f}" in " ".join(choice.notes)

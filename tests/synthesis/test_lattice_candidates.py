@@ -42,13 +42,13 @@ def test_no_grating_lobe_is_visible_at_the_steering_or_in_the_cone(steer, cone_d
 def test_the_dipoles_keep_their_clearance(length, axis):
     dipole = Dipole(length=length, axis=axis)
     steps = np.array([step for step in np.ndindex(13, 13) if step != (6, 6)]) - 6
-    for lattice in some_lattices(Problem(dipole=dipole)):
+    for lattice in some_lattices(Problem(radiator=dipole)):
         gaps = np.abs(steps @ lattice.basis) - dipole.footprint
         assert gaps.max(axis=1).min() >= 0.03 - 1e-8
 
 
 def test_the_papers_dipole_lattice_is_among_those_on_the_mesh():
-    problem = Problem(require=Requirements(levels=(Level(-0.375, -0.025, -25),)), dipole=Dipole())
+    problem = Problem(require=Requirements(levels=(Level(-0.375, -0.025, -25),)), radiator=Dipole())
     bases = candidate_bases(problem, (16, 16), pinned_levels(problem))
     assert any(np.allclose(basis, [(0.5, 0), (0.3, 0.5)]) for basis in bases[on_mesh(bases)])
 

@@ -150,7 +150,7 @@ def test_with_finalists_enough_the_coupled_winner_is_the_best_of_all():
     problem = replace(
         STEERED,
         require=Requirements(levels=(Level(*TOWARDS, limit),)),
-        dipole=dipole,
+        radiator=dipole,
         source_ohm=0,
         search=Search("coupled"),
     )
@@ -162,12 +162,12 @@ def test_with_finalists_enough_the_coupled_winner_is_the_best_of_all():
 
 
 def test_nec2_prefers_the_coupled_winner_to_the_uncoupled_one():
-    problem = Problem(ClosedFormElement("cosine-x"), dipole=Dipole(height=0.25))
+    problem = Problem(ClosedFormElement("cosine-x"), radiator=Dipole(height=0.25))
 
     def in_nec2(method):
         options = Search(method, finalists=25)
         layout = search(replace(problem, search=options), generators((6, 6)), LATTICE).layout
-        field = drive_together(layout, problem.dipole, problem.steer, 73).far_field
+        field = drive_together(layout, problem.radiator, problem.steer, 73).far_field
         return figures_of_merit(field, layout).sll_db
 
     assert in_nec2("coupled") < in_nec2("wide")

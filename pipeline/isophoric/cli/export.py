@@ -67,7 +67,7 @@ def export(
 def _writers(result: Result, model: Model, hertz: float | None) -> dict[str, _Writers]:
     layout, steer = result.layout, result.steer
     beam = model.pattern if isinstance(model.pattern, Beam) else None
-    height = (beam.dipole.height if beam else None) or 0.0
+    height = (beam.radiator.height if beam else None) or 0.0
     writers: dict[str, _Writers] = {}
     if hertz:
         writers["positions"] = {

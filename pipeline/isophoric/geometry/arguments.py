@@ -76,3 +76,8 @@ def checked_cosines(
             "for angles, pass Direction(theta_deg, phi_deg).u and .v"
         )
     return first, second
+
+
+def refuse_past_limit(size: int, limit: int, what: str, cure: str) -> None:
+    if size > limit:
+        raise InputError(f"{size:,} {what} is past the limit of {limit:,}; {cure}")

@@ -47,6 +47,9 @@ class Lattice:
     def nearest_spacing(self) -> float:
         return float(np.hypot(*reduce_basis(self.basis)[0]))
 
+    def scaled(self, ratio: float) -> "Lattice":
+        return Lattice(*(self.basis * ratio).tolist())
+
     def phases(
         self, u: ArrayLike, v: ArrayLike, steer: Direction = BROADSIDE
     ) -> tuple[FloatArray, FloatArray]:
@@ -108,3 +111,6 @@ def _points_in_disc(basis: FloatArray, steer: Direction, radius: float) -> Float
     indices = np.mgrid[-reach[0] : reach[0] + 1, -reach[1] : reach[1] + 1].reshape(2, -1).T
     uv = indices[indices.any(axis=1)] @ np.linalg.inv(reduced).T + (steer.u, steer.v)
     return uv[np.hypot(*uv.T) <= radius + 1e-9]
+
+
+HALF_WAVE_SQUARE = Lattice((0.5, 0), (0, 0.5))

@@ -45,7 +45,7 @@ def printed_beside(result: Result, model: Model, quantity: str) -> float | None:
 def model_text(result: Result, model: Model) -> str:
     if not isinstance(model.pattern, Beam):
         return f"{model.name}, {result.element_name}"
-    where = "free space" if model.pattern.dipole.height is None else "over ground"
+    where = "free space" if model.pattern.radiator.height is None else "over ground"
     return f"{model_label(model.name)}, {where}"
 
 

@@ -12,19 +12,19 @@ from isophoric.geometry.layout import Layout
 from isophoric.geometry.sphere import angles, half_space_quadrature
 from isophoric.radiation.far_field import FarField
 from isophoric.radiation.metrics import Figures, figures_of_merit
-from isophoric.radiators.dipole import Dipole
+from isophoric.radiation.radiator import Radiator
 
 
 @dataclass(frozen=True, eq=False)
 class Beam:
-    """`voltage` and `current` [H] are peak phasors at the dipoles, fed through `source_ohm`.
+    """`voltage` and `current` [H] are peak phasors at the terminals, fed through `source_ohm`.
 
     An ideal voltage source (0 ohm) has no available power and no match: gain and efficiency
-    then refer to the accepted power, and reflections to the dipole's port impedance.
+    then refer to the accepted power, and reflections to the radiator's port impedance.
     """
 
     layout: Layout
-    dipole: Dipole
+    radiator: Radiator
     steer: Direction
     source_ohm: float
     voltage: ComplexArray
@@ -53,7 +53,7 @@ class Beam:
         """Co- and cross-polar intensity: Ludwig's third definition, or theta for upright wires."""
         e_theta, e_phi = self.far_field.field(u, v)
         phi = angles(u, v)[1]
-        turn = {"x": phi, "y": phi - np.pi / 2, "z": 0 * phi}[self.dipole.axis]
+        turn = {"x": phi, "y": phi - np.pi / 2, "theta": 0 * phi}[self.radiator.polarisation]
         co = e_theta * np.cos(turn) - e_phi * np.sin(turn)
         cross = e_theta * np.sin(turn) + e_phi * np.cos(turn)
         return np.abs(co) ** 2 / (2 * FREE_SPACE_OHM), np.abs(cross) ** 2 / (2 * FREE_SPACE_OHM)
@@ -77,7 +77,7 @@ class Beam:
     @property
     def reference_ohm(self) -> float:
         """The impedance against which reflections are measured."""
-        return self.source_ohm or self.dipole.port_ohm
+        return self.source_ohm or self.radiator.port_ohm
 
     @property
     def active_reflection(self) -> ComplexArray:

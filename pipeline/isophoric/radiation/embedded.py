@@ -15,7 +15,7 @@ from isophoric.geometry.direction import Direction, refuse_unless_direction
 from isophoric.geometry.layout import Layout
 from isophoric.radiation.beam import Beam, source_volts
 from isophoric.radiation.far_field import FarField, Grid
-from isophoric.radiators.dipole import Dipole
+from isophoric.radiation.radiator import Radiator
 
 _CACHE_BYTES = 400e6
 
@@ -29,7 +29,7 @@ class EmbeddedArray:
     """
 
     layout: Layout
-    dipole: Dipole
+    radiator: Radiator
     s: ComplexArray
     grid: Grid
     patterns: Callable[[], Iterator[ComplexArray]]
@@ -47,7 +47,7 @@ class EmbeddedArray:
         A weight of 1 is one available watt, or one volt if `source_ohm` is 0. A port of weight
         0 stays terminated in `source_ohm`. What is not given stays as designed.
         """
-        z0, identity = self.dipole.port_ohm, np.eye(self.layout.count)
+        z0, identity = self.radiator.port_ohm, np.eye(self.layout.count)
         steer = self.steer if steer is None else steer
         ohm = self.source_ohm if source_ohm is None else source_ohm
         refuse_unless_direction(steer)
@@ -61,7 +61,7 @@ class EmbeddedArray:
         outgoing = self.s @ incident
         return Beam(
             layout=self.layout,
-            dipole=self.dipole,
+            radiator=self.radiator,
             steer=steer,
             source_ohm=ohm,
             voltage=np.sqrt(2 * z0) * (incident + outgoing),

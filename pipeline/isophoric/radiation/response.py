@@ -12,7 +12,9 @@ from isophoric.radiation.far_field import FarField, Grid
 class Response:
     """Peak phasors, exp(+jωt). Each port has a source behind the same resistance.
 
-    `voltage` and `current` are [F, H], at the dipoles' terminals. `fields` is r·E
+    `voltage` and `current` are [F, ports], at the terminals, and NaN where S is not known.
+    `lost_w` holds [F] watts for each way of losing power: `dissipated`, `surface_wave`.
+    `fields` is r·E
     [F, 2 (theta, phi), theta, phi] with exp(−jkr) removed and the phase referred to the origin.
     `centre` is the middle of the array in wavelengths at the first frequency.
     """
@@ -25,10 +27,11 @@ class Response:
     fields: ComplexArray
     centre: tuple[float, float]
     checks: dict[str, float] = field(default_factory=dict)
+    lost_w: dict[str, FloatArray] = field(default_factory=dict)
 
     @property
     def accepted_w(self) -> FloatArray:
-        """[F]: the net power that enters the dipoles."""
+        """[F]: the net power that enters the ports."""
         return (self.voltage * self.current.conj()).real.sum(axis=1) / 2
 
     @property
@@ -37,5 +40,5 @@ class Response:
         return FarField(self.grid, self.fields[0], self.centre)
 
     def outgoing_waves(self, z0_ohm: float) -> ComplexArray:
-        """[F, H] in √W: a column of S, if one watt was incident on one port."""
+        """[F, ports] in √W: a column of S, if one watt was incident on one port."""
         return (self.voltage - z0_ohm * self.current) / np.sqrt(8 * z0_ohm)

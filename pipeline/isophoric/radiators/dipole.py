@@ -1,22 +1,43 @@
-"""The geometry of a wire dipole, and the room that it needs."""
+"""A wire dipole, and radiators that are made of them."""
 
+from abc import abstractmethod
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 
 from isophoric.errors import InputError
-from isophoric.geometry.arrays import BoolArray, FloatArray
-from isophoric.geometry.layout import Layout
+from isophoric.geometry.arrays import FloatArray
+from isophoric.radiation.radiator import Radiator
+
+
+class Wires(Radiator):
+    """Lossless straight wires above one position."""
+
+    is_lossless = True
+
+    @property
+    @abstractmethod
+    def wires(self) -> tuple["Dipole", ...]:
+        """One for each port."""
+
+    @property
+    def span(self) -> float:
+        return max(wire.length for wire in self.wires)
+
+    @property
+    def outline(self) -> list[FloatArray]:
+        return [wire.ends(np.zeros((1, 2)))[0, :, :2] for wire in self.wires]
 
 
 @dataclass(frozen=True)
-class Dipole:
+class Dipole(Wires):
     """A centre-fed round wire. Lengths are in wavelengths at the design frequency.
 
     `height` is that of its centre above an infinite conducting plane; None is free space.
     """
+
+    kind = "dipole"
 
     length: float = 0.47
     radius: float = 0.005
@@ -40,19 +61,32 @@ class Dipole:
             )
 
     @property
+    def wires(self) -> tuple["Dipole", ...]:
+        return (self,)
+
+    @property
+    def polarisation(self) -> str:
+        return "theta" if self.axis == "z" else self.axis
+
+    @property
+    def description(self) -> str:
+        size = f"{self.length:g} λ long, radius {self.radius:g} λ"
+        place = f"{self.height:g} λ over ground" if self.height else "in free space"
+        return f"dipole along {self.axis}, {size}, {place}"
+
+    @property
     def axis_index(self) -> int:
         return "xyz".index(self.axis)
 
     @property
     def footprint(self) -> tuple[float, float]:
-        """The wire's extent along x and y."""
         return (
             self.length if self.axis == "x" else 2 * self.radius,
             self.length if self.axis == "y" else 2 * self.radius,
         )
 
     def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
-        """The textbook pattern of a sinusoidal current: enough to tell where the nulls are."""
+        """The pattern of a sinusoidal current."""
         u, v = np.broadcast_arrays(np.asarray(u, float), np.asarray(v, float))
         w = np.sqrt(np.maximum(1 - u**2 - v**2, 0))
         along, half = (u, v, w)[self.axis_index], np.pi * self.length
@@ -75,22 +109,3 @@ class Dipole:
     def is_thick(self, segments: int) -> bool:
         """Whether a segment is under eight radii long, where NEC-2 needs its extended kernel."""
         return self.length / segments < 8 * self.radius
-
-    def touches(self, offsets: FloatArray, clearance: float = 0.0) -> BoolArray:
-        """Whether two wires whose centres differ by `offsets` [..., 2] come within `clearance`."""
-        within = np.abs(offsets) <= np.add(self.footprint, clearance + 1e-12)
-        return within[..., 0] & within[..., 1]
-
-
-def refuse_contact(layout: Layout, dipole: Dipole) -> None:
-    """Raise `InputError` if any two dipoles of the layout touch or overlap."""
-    positions = layout.positions
-    pairs = KDTree(positions).query_pairs(np.hypot(*dipole.footprint), output_type="ndarray")
-    touching = pairs[dipole.touches(positions[pairs[:, 0]] - positions[pairs[:, 1]])]
-    if touching.size:
-        first, second = np.argwhere(layout.mask)[min(touching.tolist())].tolist()
-        raise InputError(
-            f"the dipoles at sites {tuple(first)} and {tuple(second)} would touch or overlap "
-            f"(length {dipole.length:g} along {dipole.axis}, radius {dipole.radius:g}); "
-            "widen or skew the lattice, or shorten the dipole"
-        )

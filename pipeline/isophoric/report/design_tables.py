@@ -44,13 +44,8 @@ def description(result: Result) -> list[tuple[str, str]]:
     if result.frequency_hz is not None:
         terms.append(("Frequency", format_frequency(result.frequency_hz)))
     if isinstance(beam := result.model().pattern, Beam):
-        wire = beam.dipole
-        place = (
-            "in free space" if wire.height is None else f"{wire.height:g} λ over infinite ground"
-        )
-        size = f"{wire.length:g} λ long, radius {wire.radius:g} λ"
         source = f"{beam.source_ohm:g} Ω sources" if beam.source_ohm else "ideal voltage sources"
-        terms.append(("Full-wave element", f"dipole along {wire.axis}, {size}, {place}; {source}"))
+        terms.append(("Full-wave element", f"{beam.radiator.description}; {source}"))
     return terms
 
 

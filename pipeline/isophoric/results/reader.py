@@ -24,7 +24,8 @@ from isophoric.radiation.embedded import EmbeddedArray
 from isophoric.radiation.far_field import FarField, Grid
 from isophoric.radiation.metrics import Figures
 from isophoric.radiation.pattern import AnalyticPattern
-from isophoric.radiators.dipole import Dipole
+from isophoric.radiation.radiator import Radiator
+from isophoric.radiators.registry import RADIATORS, radiator_type
 from isophoric.results.result import Model, Result
 from isophoric.results.writer import FORMAT_VERSION
 from isophoric.theory.bounds import Bounds
@@ -89,6 +90,13 @@ def read_element(node: h5py.Group) -> ClosedFormElement | TabulatedElement:
     return TabulatedElement(node["theta_deg"][...], node["phi_deg"][...], node["power"][...])
 
 
+def read_radiator(node: h5py.Group) -> Radiator:
+    """From the group below `node` that is named by the radiator's kind."""
+    kind = next(kind for kind in RADIATORS if kind in node)
+    stored = attributes(node[kind]).items()
+    return radiator_type(kind)(**{k: tuple(v) if isinstance(v, list) else v for k, v in stored})
+
+
 def read_figures(node: h5py.Group) -> Figures:
     stored = attributes(node)
     stored |= {key: tuple(stored[key]) for key in ("sll_uv", "peak_sll_uv")}
@@ -112,25 +120,27 @@ def _read_model(name: str, node: h5py.Group, result: Result) -> Model:
     )
     if "driven" not in node:
         return model
-    dipole, driven = Dipole(**attributes(node["dipole"])), node["driven"]
+    radiator, driven = read_radiator(node), node["driven"]
     field = np.array([driven["e_theta"][...], driven["e_phi"][...]])
     far_field = FarField(_grid(driven), field, layout.centre)
     ports = driven["voltage"][...], driven["current"][...]
     return replace(
         model,
-        pattern=Beam(layout, dipole, result.steer, stored["source_ohm"], *ports, far_field),
+        pattern=Beam(layout, radiator, result.steer, stored["source_ohm"], *ports, far_field),
         solver_version=stored["solver_version"],
         checks=attributes(node["checks"]),
-        embedded=_read_embedded(node, dipole, result) if "embedded" in node else {},
+        embedded=_read_embedded(node, radiator, result) if "embedded" in node else {},
     )
 
 
-def _read_embedded(node: h5py.Group, dipole: Dipole, result: Result) -> dict[float, EmbeddedArray]:
+def _read_embedded(
+    node: h5py.Group, radiator: Radiator, result: Result
+) -> dict[float, EmbeddedArray]:
     path, holder = Path(node.file.filename).absolute(), node["embedded"]
     return {
         frequency: EmbeddedArray(
             layout=result.layout.scaled(frequency / (result.frequency_hz or frequency)),
-            dipole=dipole,
+            radiator=radiator,
             s=node["s"][index],
             grid=_grid(holder),
             patterns=partial(_patterns, path, holder.name, index, result.fingerprint),

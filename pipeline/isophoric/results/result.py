@@ -110,7 +110,7 @@ class Result:
         network = skrf.Network(
             frequency=skrf.Frequency.from_f(list(stored), unit="Hz"),
             s=np.array([array.s for array in stored.values()], complex),
-            z0=next(iter(stored.values())).dipole.port_ohm,
+            z0=next(iter(stored.values())).radiator.port_ohm,
             name=self.name,
         )
         if z0_ohm is not None:

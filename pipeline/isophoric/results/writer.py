@@ -152,7 +152,7 @@ def _write_beam(node: h5py.Group, model: Model, beam: Beam, result: Result) -> N
         total_efficiency=beam.total_efficiency,
         cross_polarisation_db=beam.cross_polarisation_db,
     )
-    group(node, "dipole", **asdict(beam.dipole))
+    group(node, beam.radiator.kind, **vars(beam.radiator))
     group(node, "checks", **model.checks)
     port = _port_axis(node, "port", beam.layout)
     driven = group(node, "driven")
@@ -172,7 +172,7 @@ def _write_embedded(node: h5py.Group, model: Model, port: h5py.Dataset) -> None:
     source = _port_axis(node, "driven_port", arrays[0].layout)
     description = "wave out of `port` over the wave into `driven_port`"
     s = dataset(node, "s", [a.s for a in arrays], (frequency, port, source), "1", description)
-    s.attrs["z0_ohm"] = arrays[0].dipole.port_ohm
+    s.attrs["z0_ohm"] = arrays[0].radiator.port_ohm
     holder = group(node, "embedded")
     axes = (frequency, port, *_angle_axes(holder, arrays[0].grid))
     description = (

@@ -7,29 +7,36 @@ import numpy as np
 from isophoric.geometry.arrays import ComplexArray, FloatArray
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
+from isophoric.geometry.placement import Placement
 from isophoric.radiation.far_field import Grid
-from isophoric.radiators.dipole import Dipole, refuse_contact
+from isophoric.radiation.radiator import Radiator, refuse_contact
 
 CELLS_PER_WAVELENGTH = 20.0
 
 
 @dataclass(frozen=True, eq=False)
 class Hardware:
-    """Dipoles on a layout, each with `source_ohm` at its port.
+    """A radiator on each of `layout`'s sites, with `source_ohm` at every port.
 
-    Lengths are in wavelengths at `design_hz`. `band_hz` lists the frequencies of the
-    results, in rising order; without it there is the design frequency alone.
+    Lengths are in wavelengths at `design_hz`. `band_hz` lists the frequencies of the results, in
+    rising order; without it there is the design frequency alone. A finite ground reaches
+    `ground_margin` past the box that holds the elements' footprints.
     """
 
-    layout: Layout
-    dipole: Dipole
+    layout: Placement
+    radiator: Radiator
     source_ohm: float
     design_hz: float = 1e9
     band_hz: tuple[float, ...] = ()
     cells_per_wavelength: float = CELLS_PER_WAVELENGTH
+    ground_margin: float | None = None
 
     def __post_init__(self) -> None:
-        refuse_contact(self.layout, self.dipole)
+        refuse_contact(self.layout, self.radiator)
+
+    @property
+    def ports(self) -> int:
+        return self.layout.count * len(self.radiator.feed)
 
     @property
     def frequency_hz(self) -> FloatArray:
@@ -48,19 +55,20 @@ class Hardware:
 
     @property
     def grid(self) -> Grid:
-        dipole = self.dipole
-        # The wire and its image are part of the source whose size sets the sampling.
-        size = np.hypot(self.layout.diameter + dipole.length, 2 * (dipole.height or 0))
-        return Grid.for_aperture(size * self.ratios.max(), dipole.height is not None)
+        # The elements, their images and a board's edges are all part of the source.
+        across = self.layout.diameter + self.radiator.span + 3 * (self.ground_margin or 0)
+        size = np.hypot(across, 2 * (self.radiator.height or 0))
+        is_half_space = self.radiator.height is not None and self.ground_margin is None
+        return Grid.for_aperture(size * self.ratios.max(), is_half_space)
 
     def one_watt_at(self, port: int) -> ComplexArray:
-        """[H] source voltages that send one watt to `port` and nothing to the others."""
-        volts = np.zeros(self.layout.count, complex)
+        """[ports] source voltages that send one watt to `port` and nothing to the others."""
+        volts = np.zeros(self.ports, complex)
         volts[port] = np.sqrt(8 * self.source_ohm)
         return volts
 
 
-def isolated(dipole: Dipole, cells_per_wavelength: float = CELLS_PER_WAVELENGTH) -> Hardware:
-    """One dipole alone."""
+def isolated(radiator: Radiator, cells_per_wavelength: float = CELLS_PER_WAVELENGTH) -> Hardware:
+    """One element alone."""
     layout = Layout(np.ones((1, 1), bool), Lattice((1, 0), (0, 1)))
-    return Hardware(layout, dipole, dipole.port_ohm, cells_per_wavelength=cells_per_wavelength)
+    return Hardware(layout, radiator, radiator.port_ohm, cells_per_wavelength=cells_per_wavelength)

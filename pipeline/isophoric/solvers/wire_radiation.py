@@ -5,6 +5,12 @@ import numpy as np
 from isophoric.geometry.arrays import FREE_SPACE_OHM, ComplexArray, FloatArray
 from isophoric.radiation.far_field import Grid
 from isophoric.radiators.dipole import Dipole
+from isophoric.solvers.hardware import Hardware
+
+
+def dipole_of(hardware: Hardware) -> Dipole:
+    assert isinstance(hardware.radiator, Dipole)
+    return hardware.radiator
 
 
 def segment_centres(dipole: Dipole, count: int) -> FloatArray:

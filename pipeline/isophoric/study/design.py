@@ -161,7 +161,7 @@ def problem_of(request: Spec, element: Pattern) -> Problem:
         generators=sets,
         lattice=Lattice(**request["lattice"]) if "lattice" in request else None,
         scan_cone_deg=request.get("scan_cone_deg"),
-        dipole=Dipole(**request["dipole"]) if "dipole" in request else None,
+        radiator=Dipole(**request["dipole"]) if "dipole" in request else None,
         search=Search(**request["search"]),
         **{key: request[key] for key in ("source_ohm",) if key in request},
     )
@@ -172,7 +172,7 @@ def hardware_of(request: Spec, design_hz: float = 1e9) -> Hardware:
     dipole = Dipole(**request["dipole"])
     return Hardware(
         layout=Layout(mask_of(request["layout"]), Lattice(**request["lattice"])),
-        dipole=dipole,
+        radiator=dipole,
         source_ohm=request.get("source_ohm", dipole.port_ohm),
         design_hz=design_hz,
         band_hz=tuple(ratio * design_hz for ratio in request["ratios"]),

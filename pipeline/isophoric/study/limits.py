@@ -5,7 +5,7 @@ import math
 from isophoric.errors import InputError
 from isophoric.geometry.arrays import BoolArray
 from isophoric.geometry.layout import Layout
-from isophoric.solvers.openems.mesh import build_mesh, domain_for
+from isophoric.solvers.registry import solver_type
 from isophoric.study.design import hardware_of
 from isophoric.study.elements import Spec
 
@@ -37,13 +37,7 @@ def check_simulation(request: Spec) -> None:
         _at_most(patterns, PORTS_TIMES_FREQUENCIES, "ports times frequencies", cure)
         gigabytes = round(patterns * math.prod(hardware.grid.shape) * 16 / 1e9)
         _at_most(gigabytes, FIELD_GIGABYTES, "GB of embedded patterns", cure)
-    if solver == "nec2":
-        segments = count * hardware.dipole.segments(hardware.ratios.max())
-        _at_most(segments, NEC2_SEGMENTS, "NEC-2 segments", "use fewer elements, or openems alone")
-    else:
-        cells = build_mesh(hardware, domain_for(hardware, ports == "each")).cells
-        cure = "lower cells_per_wavelength, shrink the aperture, or use nec2 alone"
-        _at_most(cells, CELLS, "openEMS cells", cure)
+    solver_type(solver, hardware.radiator)(hardware).refuse(ports == "each")
 
 
 def _at_most(size: int, limit: int, what: str, cure: str) -> None:

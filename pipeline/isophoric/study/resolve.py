@@ -16,7 +16,7 @@ from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
 from isophoric.radiation.element import Pattern, refuse_null
-from isophoric.radiators.dipole import refuse_contact
+from isophoric.radiation.radiator import refuse_contact
 from isophoric.sets.catalogue import first_generator
 from isophoric.sets.difference_set import DifferenceSet
 from isophoric.solvers.hardware import CELLS_PER_WAVELENGTH

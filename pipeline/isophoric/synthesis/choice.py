@@ -216,7 +216,7 @@ def _lattice_duties(problem: Problem, pinned: tuple[Level, ...] = ()) -> str:
         "keeps the grating lobes out of view" + " over the scan cone" * bool(problem.scan_cone_deg)
     ]
     duties += [f"puts a sample on ({level.u:g}, {level.v:g})" for level in pinned]
-    if problem.dipole is not None:
+    if problem.radiator is not None:
         duties.append("leaves room for the dipole")
     return " and ".join(duties)
 

@@ -46,7 +46,7 @@ def lattice_notes(problem: Problem, lattice: Lattice) -> list[str]:
         f"The lattice {lattice_text(lattice)} shows no grating lobe at the steering direction"
         f"{cone}."
     ]
-    if problem.dipole is not None:
+    if problem.radiator is not None:
         notes.append(f"It leaves at least {DIPOLE_CLEARANCE} wavelengths between the dipoles.")
     if on_mesh(lattice.basis[None])[0]:
         notes.append(f"Its components are multiples of {MESH_STEP} wavelengths.")

@@ -96,12 +96,12 @@ def reciprocal(bases: FloatArray) -> FloatArray:
 
 
 def leaves_room(problem: Problem, bases: FloatArray) -> BoolArray:
-    if problem.dipole is None:
+    if problem.radiator is None:
         return np.ones(len(bases), bool)
-    # A long wire can reach past its nearest neighbours.
-    reach = max(2, math.ceil(2 * problem.dipole.length / NEAREST_SPACING))
+    # A long element can reach past its nearest neighbours.
+    reach = max(2, math.ceil(2 * problem.radiator.span / NEAREST_SPACING))
     steps = np.mgrid[0 : reach + 1, -reach : reach + 1].reshape(2, -1).T[reach + 1 :]
-    return problem.dipole.touches(steps @ bases, DIPOLE_CLEARANCE - 1e-9).sum(axis=1) == 0
+    return problem.radiator.touches(steps @ bases, DIPOLE_CLEARANCE - 1e-9).sum(axis=1) == 0
 
 
 def _signed_areas(bases: FloatArray) -> FloatArray:

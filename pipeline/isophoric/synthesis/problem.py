@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from isophoric.geometry.direction import BROADSIDE, Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.radiation.element import ISOTROPIC, Pattern
-from isophoric.radiators.dipole import Dipole
+from isophoric.radiation.radiator import Radiator
 from isophoric.sets.difference_set import DifferenceSet
 from isophoric.verdicts.requirements import Requirements
 
@@ -30,7 +30,7 @@ class Search:
 class Problem:
     """A design's givens. An empty `generators`, or no `lattice`, is for synthesis to choose.
 
-    `generators` are inequivalent sets of one shape and size. `dipole` is the physical element:
+    `generators` are inequivalent sets of one shape and size. `radiator` is the physical element:
     the lattice leaves room for it, and a coupled search feeds it through `source_ohm`.
     No grating lobe may be visible at `steer`, nor within `scan_cone_deg` of broadside.
     """
@@ -41,6 +41,6 @@ class Problem:
     generators: tuple[DifferenceSet, ...] = ()
     lattice: Lattice | None = None
     scan_cone_deg: float | None = None
-    dipole: Dipole | None = None
+    radiator: Radiator | None = None
     source_ohm: float = 73.0
     search: Search = field(default_factory=Search)

@@ -14,7 +14,8 @@ from isophoric.geometry.layout import Layout
 from isophoric.radiation.element import refuse_null
 from isophoric.radiation.metrics import SIDELOBE_FIGURES, Figures, figures_of_merit
 from isophoric.radiation.pattern import AnalyticPattern
-from isophoric.radiators.dipole import refuse_contact
+from isophoric.radiation.radiator import refuse_contact
+from isophoric.radiators.dipole import Dipole
 from isophoric.sets.automorphisms import distinct_images
 from isophoric.sets.difference_set import DifferenceSet
 from isophoric.solvers.reduced.wires import CoupledAperture
@@ -118,17 +119,19 @@ class _Run:
 
     def coupled(self) -> Found:
         problem, lattice = self._problem, self._aperture.lattice
-        if problem.dipole is None:
+        if not isinstance(problem.radiator, Dipole):
             raise InputError(
                 "a coupled search needs a wire dipole; name one as the `fullwave` element, "
                 "or use `search: wide`"
             )
-        refuse_contact(Layout(self._generators[0].mask, lattice), problem.dipole)
+        refuse_contact(Layout(self._generators[0].mask, lattice), problem.radiator)
         wanted = problem.search.finalists or DEFAULT_FINALISTS
         screen = Screen(self._aperture, problem.require, self._objective, keep=wanted)
         notes = self._explore(screen)
         finalists = with_mirrors(screen.best, problem)[:wanted]
-        dipoles = CoupledAperture(self._aperture.shape, lattice, problem.dipole, problem.source_ohm)
+        dipoles = CoupledAperture(
+            self._aperture.shape, lattice, problem.radiator, problem.source_ohm
+        )
         best = best_with_coupling(finalists, problem, dipoles, self._values, self._progress)
         notes += [
             f"The best {len(finalists):,} were ranked again with mutual coupling, by a thin-wire "

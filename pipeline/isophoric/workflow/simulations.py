@@ -7,8 +7,9 @@ from functools import cached_property
 from isophoric.geometry.arrays import ComplexArray
 from isophoric.geometry.direction import Direction
 from isophoric.radiation.beam import source_volts
-from isophoric.solvers.cost import Cost, nec2_cost, openems_cost
 from isophoric.solvers.hardware import Hardware
+from isophoric.solvers.registry import solver_type
+from isophoric.solvers.solver import Cost
 from isophoric.study.design import hardware_of, key_of
 from isophoric.study.elements import Spec
 
@@ -50,9 +51,7 @@ class Simulation:
 
     @cached_property
     def cost(self) -> Cost:
-        if self.solver == "nec2":
-            return nec2_cost(self.hardware, each=self.volts is None)
-        return openems_cost(self.hardware, self.volts)
+        return solver_type(self.solver, self.hardware.radiator)(self.hardware).cost(self.volts)
 
     def batches(self, job_minutes: float) -> list[str]:
         """`together`, or ranges of port numbers such as `1-17`."""

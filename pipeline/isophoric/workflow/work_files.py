@@ -63,6 +63,7 @@ def save_response(path: Path, response: Response) -> None:
         file.attrs.update(solver_version=response.solver_version, centre=response.centre)
         group(file, "grid", step_deg=response.grid.step_deg, over_ground=response.grid.over_ground)
         group(file, "checks", **response.checks)
+        group(file, "lost_w").update(response.lost_w)
         for name in ("frequency_hz", "voltage", "current"):
             file[name] = getattr(response, name)
         file["fields"] = response.fields.astype("complex64")
@@ -76,6 +77,7 @@ def load_response(path: Path) -> Response:
             grid=Grid(**attributes(file["grid"])),
             centre=tuple(root["centre"]),
             checks=attributes(file["checks"]),
+            lost_w=read_columns(file["lost_w"]),
             **{name: file[name][...] for name in ("frequency_hz", "voltage", "current", "fields")},
         )
 

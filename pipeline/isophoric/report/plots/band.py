@@ -37,7 +37,7 @@ def plot_band(result: Result, model: str | None = None, *, ax: Axes | None = Non
     ax.plot(x, worst, "o-", color=canvas.BLUE, markersize=4, label="active, worst port")
     median = np.median(active, axis=1)
     ax.plot(x, median, ".--", color=canvas.BLUE, linewidth=1, label="active, median port")
-    label = f"passive |Snn| in {beam.dipole.port_ohm:g} Ω, worst port"
+    label = f"passive |Snn| in {beam.radiator.port_ohm:g} Ω, worst port"
     ax.plot(x, passive.max(axis=1), "s-", color=canvas.ORANGE, markersize=4, label=label)
     ax.axhline(_VSWR_2_DB, color=canvas.GREY, linestyle=":", label="VSWR 2")
     ax.set_ylim(max(min(best.min(), _VSWR_2_DB) - 2, -40), max(worst.max() + 1, 0))

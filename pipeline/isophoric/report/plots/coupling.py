@@ -38,5 +38,5 @@ def plot_coupling(
     ax.set(xlabel="Driven port", ylabel="Receiving port", title=title)
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
-    canvas.colour_bar(ax, image, f"|S| in {array.dipole.port_ohm:g} Ω (dB)", "min")
+    canvas.colour_bar(ax, image, f"|S| in {array.radiator.port_ohm:g} Ω (dB)", "min")
     return ax

@@ -20,13 +20,12 @@ def plot_layout(result: Result, model: str | None = None, *, ax: Axes | None = N
     pattern = result.model(model).pattern
     layout, ax = pattern.layout, axis_for(ax, result.name)
     draw_sites(ax, layout)
-    has_wires = isinstance(pattern, Beam) and pattern.dipole.axis != "z"
-    discs(ax, layout, layout.positions, 0.3 if has_wires else 0.62).set_facecolor(BLUE)
+    outline = pattern.radiator.outline if isinstance(pattern, Beam) else []
+    lines = [at + line for line in outline if np.ptp(line, axis=0).any() for at in layout.positions]
+    discs(ax, layout, layout.positions, 0.3 if lines else 0.62).set_facecolor(BLUE)
     ax.plot([], [], "o", color=BLUE, markersize=5, label="element")
-    if isinstance(pattern, Beam) and has_wires:
-        wires = pattern.dipole.ends(layout.positions)[..., :2]
-        label = "dipole, length to scale"
-        ax.add_collection(LineCollection(list(wires), color=BLUE, linewidth=1, label=label))
+    if lines:
+        ax.add_collection(LineCollection(lines, color=BLUE, linewidth=1, label="outline, to scale"))
     rows, columns = layout.shape
     ax.set_title(f"{counted(layout.count, 'element')} on {rows} × {columns} sites")
     legend_below(ax)

@@ -5,13 +5,15 @@ from pathlib import Path
 from isophoric.formats.atomic import write_text
 from isophoric.geometry.arrays import SPEED_OF_LIGHT
 from isophoric.radiation.beam import Beam
+from isophoric.radiators.dipole import Dipole
 
 
 def write_nec_deck(path: Path, beam: Beam, frequency_hz: float) -> None:
     """One volt behind `source_ohm` at each port. The deck asks for directive gain, which leaves
     out the loss in those resistors: first in the steering direction, then everywhere.
     """
-    layout, dipole, steer, source_ohm = beam.layout, beam.dipole, beam.steer, beam.source_ohm
+    layout, dipole, steer, source_ohm = beam.layout, beam.radiator, beam.steer, beam.source_ohm
+    assert isinstance(dipole, Dipole)
     segments, grounded = dipole.segments(), dipole.height is not None
     feed = segments // 2 + 1
     cards = [

@@ -2,25 +2,28 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from importlib.metadata import version
 
 import numpy as np
 import PyNEC
 
 from isophoric.errors import SolverError
+from isophoric.geometry.arguments import refuse_past_limit
 from isophoric.geometry.arrays import ComplexArray
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.layout import Layout
+from isophoric.radiation.radiator import Radiator
 from isophoric.radiation.response import Response
 from isophoric.radiators.dipole import Dipole
 from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.power_balance import balanced
-from isophoric.solvers.wire_radiation import radiate
+from isophoric.solvers.solver import PYTHON_MB, Cost, Solver
+from isophoric.solvers.wire_radiation import dipole_of, radiate
 
 # NEC's own speed of light makes the wavelength one metre at this frequency.
 _ONE_METRE_MHZ = 299.8
 _PORTS_AT_ONCE = 32
+MOST_SEGMENTS = 25_000
 
 
 def solver_version() -> str:
@@ -32,18 +35,43 @@ def drive_together(layout: Layout, dipole: Dipole, steer: Direction, source_ohm:
     return Nec2(Hardware(layout, dipole, source_ohm)).drive(layout.steering_weights(steer))
 
 
-@dataclass(frozen=True, eq=False)
-class Nec2:
-    """One array's runs."""
+class Nec2(Solver):
+    @staticmethod
+    def can_model(radiator: Radiator) -> bool:
+        return isinstance(radiator, Dipole)
 
-    hardware: Hardware
+    @staticmethod
+    def version() -> str:
+        return solver_version()
+
+    def refuse(self, each: bool) -> None:
+        segments = self.hardware.ports * dipole_of(self.hardware).segments(
+            self.hardware.ratios.max()
+        )
+        cure = "use fewer elements, or another solver"
+        refuse_past_limit(segments, MOST_SEGMENTS, "NEC-2 segments", cure)
+
+    def cost(self, volts: ComplexArray | None) -> Cost:
+        hardware, each = self.hardware, volts is None
+        count, frequencies = hardware.layout.count, hardware.ratios.size
+        unknowns, runs = (
+            count * dipole_of(hardware).segments(hardware.ratios.max()),
+            count if each else 1,
+        )
+        one_run = unknowns * (unknowns * 3e-9 + math.prod(hardware.grid.shape) * 4e-10)
+        currents = runs * unknowns * (16 * frequencies + 100)
+        return Cost(
+            runs=runs,
+            run_seconds=0.02 + frequencies * one_run,
+            start_seconds=1.5 + frequencies * (unknowns**3 * 1e-10 + unknowns**2 * 3e-7),
+            memory_mb=PYTHON_MB + (unknowns**2 * 18 + currents) / 1e6 + 96 * self.field_mb,
+            stored_mb=self.field_mb * runs,
+        )
 
     def drive(self, volts: ComplexArray) -> Response:
-        """The response to the source voltages [H]."""
         return balanced(next(_responses(self.hardware, volts[None])))
 
     def drive_each(self, ports: Sequence[int]) -> Iterator[Response]:
-        """The response to one watt incident on each of `ports` in turn."""
         drives = np.array([self.hardware.one_watt_at(port) for port in ports])
         for response in _responses(self.hardware, drives):
             yield balanced(response, incident_w=1.0)
@@ -55,7 +83,7 @@ def _responses(hardware: Hardware, drives: ComplexArray) -> Iterator[Response]:
     for start in range(0, len(drives), _PORTS_AT_ONCE):
         block = currents[:, start : start + _PORTS_AT_ONCE]
         fields = [
-            radiate(hardware.dipole, positions, at_frequency, ratio, grid).astype(np.complex64)
+            radiate(dipole_of(hardware), positions, at_frequency, ratio, grid).astype(np.complex64)
             for at_frequency, ratio in zip(block, hardware.ratios, strict=True)
         ]
         for index in range(block.shape[1]):
@@ -74,7 +102,7 @@ def _responses(hardware: Hardware, drives: ComplexArray) -> Iterator[Response]:
 
 def _segment_currents(hardware: Hardware, ratio: float, drives: ComplexArray) -> ComplexArray:
     """[N, H, S] for the N rows of source voltages."""
-    dipole, count = hardware.dipole, hardware.layout.count
+    dipole, count = dipole_of(hardware), hardware.layout.count
     segments = dipole.segments(hardware.ratios.max())
     feed = segments // 2 + 1
     context = PyNEC.nec_context()

@@ -10,6 +10,7 @@ from isophoric.errors import InputError
 from isophoric.geometry.arrays import FloatArray, IntArray
 from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.openems.thin_wire import ThinWire, thin_wire, wire_cells
+from isophoric.solvers.wire_radiation import dipole_of
 
 # A dipole this near to a node (wavelengths) counts as on it when the pitch is chosen.
 _ON_NODE = 0.002
@@ -34,7 +35,7 @@ def domain_for(hardware: Hardware, one_port: bool) -> Domain:
     A level dipole near the ground sends little sideways, and one port's wave spreads out
     before it returns. A beam's does not.
     """
-    dipole = hardware.dipole
+    dipole = dipole_of(hardware)
     near_ground = dipole.height is not None and dipole.height * hardware.ratios.max() <= 0.35
     if one_port and near_ground and dipole.axis != "z":
         return Domain(air=0.15, side_pml=6, top_pml=5)
@@ -78,7 +79,7 @@ class Mesh:
 
 def build_mesh(hardware: Hardware, domain: Domain) -> Mesh:
     """A uniform mesh over the array, refined where needed to keep the dipoles apart."""
-    dipole = hardware.dipole
+    dipole = dipole_of(hardware)
     axis, across = dipole.axis_index, [i for i in range(3) if i != dipole.axis_index]
     nominal = 1 / (hardware.cells_per_wavelength * max(hardware.ratios.max(), 1))
     centres = dipole.ends(hardware.layout.positions).mean(axis=1)
@@ -133,7 +134,7 @@ def build_mesh(hardware: Hardware, domain: Domain) -> Mesh:
 
 
 def _pitches(hardware: Hardware, cell: float) -> FloatArray:
-    dipole = hardware.dipole
+    dipole = dipole_of(hardware)
     largest = np.full(3, cell)
     largest[dipole.axis_index] = min(cell, dipole.length / 7)
     if dipole.height is not None:

@@ -10,6 +10,7 @@ from isophoric.geometry.arrays import SPEED_OF_LIGHT, FloatArray
 from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.openems.mesh import Mesh
 from isophoric.solvers.openems.timing import Timing
+from isophoric.solvers.wire_radiation import dipole_of
 
 Part = dict[str, Any]
 ARRAY_AXES = (0, 1, 2)
@@ -84,7 +85,7 @@ class Scene:
         return self._ordered(boxes * self.wavelength_m)
 
     def _wires(self) -> Part:
-        end, radius = self.mesh.wire.cells / 2, self.hardware.dipole.radius / self.mesh.pitch
+        end, radius = self.mesh.wire.cells / 2, dipole_of(self.hardware).radius / self.mesh.pitch
         # Narrow enough to miss the points at which openEMS samples the sleeve's material.
         width = np.minimum(radius, 0.2)
         arms = self._boxes(-end, -0.5, width) + self._boxes(0.5, end, width)

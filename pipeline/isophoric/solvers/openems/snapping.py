@@ -7,7 +7,7 @@ import numpy as np
 from isophoric.radiation.response import Response
 from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.openems.mesh import Mesh
-from isophoric.solvers.wire_radiation import radiate, segment_centres
+from isophoric.solvers.wire_radiation import dipole_of, radiate, segment_centres
 
 
 def largest_offset(hardware: Hardware, mesh: Mesh) -> float:
@@ -21,7 +21,7 @@ def at_true_positions(hardware: Hardware, mesh: Mesh, response: Response) -> Res
     """
     if largest_offset(hardware, mesh) < 1e-9:
         return response
-    dipole = hardware.dipole
+    dipole = dipole_of(hardware)
     positions = np.vstack([hardware.layout.positions, mesh.centres[:, :2]])
     from_tip = dipole.length / 2 - np.abs(segment_centres(dipole, 11))
     fields = response.fields.copy()

@@ -13,11 +13,14 @@ from typing import Any
 import numpy as np
 
 from isophoric.errors import SolverError
+from isophoric.geometry.arguments import refuse_past_limit
 from isophoric.geometry.arrays import ComplexArray, FloatArray
 from isophoric.radiation.element import TabulatedElement, tabulate
+from isophoric.radiation.radiator import Radiator
 from isophoric.radiation.response import Response
 from isophoric.radiators.dipole import Dipole
-from isophoric.solvers.hardware import Hardware, isolated
+from isophoric.solvers.hardware import isolated
+from isophoric.solvers.openems.cost import openems_cost
 from isophoric.solvers.openems.locate import WORKER, find_openems
 from isophoric.solvers.openems.mesh import Domain, Mesh, build_mesh, domain_for
 from isophoric.solvers.openems.near_to_far import far_field
@@ -27,9 +30,11 @@ from isophoric.solvers.openems.scene import ARRAY_AXES, Scene, solver_axes
 from isophoric.solvers.openems.snapping import at_true_positions, largest_offset
 from isophoric.solvers.openems.timing import plan_timing
 from isophoric.solvers.power_balance import balanced
+from isophoric.solvers.solver import Cost, Solver
 
 _log = logging.getLogger(__name__)
 
+MOST_CELLS = 60_000_000
 DECAY_LIMIT_DB = -50.0
 # A run that still rings is repeated at these multiples of its planned length.
 _PATIENCE = (1, 2, 5, 12)
@@ -38,13 +43,25 @@ _HUGE_PAGES = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
 
 
 @dataclass(frozen=True, eq=False)
-class OpenEms:
-    """One array's runs. Raw dumps go to a temporary folder under `scratch`, and are deleted."""
-
-    hardware: Hardware
-    scratch: Path | None = None
-    threads: int = 1
+class OpenEms(Solver):
     domain: Domain | None = None
+
+    has_mesh = True
+
+    @staticmethod
+    def can_model(radiator: Radiator) -> bool:
+        return isinstance(radiator, Dipole)
+
+    @staticmethod
+    def version() -> str:
+        return find_openems().version
+
+    def refuse(self, each: bool) -> None:
+        cure = "lower cells_per_wavelength, shrink the aperture, or use another solver"
+        refuse_past_limit(self.mesh(each).cells, MOST_CELLS, "openEMS cells", cure)
+
+    def cost(self, volts: ComplexArray | None) -> Cost:
+        return openems_cost(self.hardware, volts, self.field_mb)
 
     def mesh(self, one_port: bool) -> Mesh:
         return build_mesh(self.hardware, self.domain or domain_for(self.hardware, one_port))

@@ -11,6 +11,7 @@ from isophoric.geometry.arrays import BoolArray, FloatArray
 from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.openems.mesh import Mesh
 from isophoric.solvers.openems.thin_wire import ThinWire
+from isophoric.solvers.wire_radiation import dipole_of
 
 # Without a ground plane, waves linger along the array.
 _RING_DOWN_PERIODS = {"ground": 7.5, "free": 13.0}
@@ -38,7 +39,7 @@ def plan_timing(hardware: Hardware, mesh: Mesh, driven: BoolArray, patience: flo
     sources = mesh.centres[driven]
     crossing = np.linalg.norm(np.abs(sources[:, None] - corners).max(axis=1), axis=1).max()
     step = stable_step(mesh)
-    ring_down = _RING_DOWN_PERIODS["free" if hardware.dipole.height is None else "ground"]
+    ring_down = _RING_DOWN_PERIODS["free" if dipole_of(hardware).height is None else "ground"]
     # Near dipoles ring down while the wave is still on its way to the far ones.
     waiting = float(np.linalg.norm([crossing, ring_down / centre], ord=4))
     duration = (pulse + max(waiting, _LEAST_WAIT_PERIODS / centre)) * patience

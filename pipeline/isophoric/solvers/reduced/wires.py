@@ -20,7 +20,8 @@ from isophoric.geometry.direction import BROADSIDE, Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
 from isophoric.radiation.pattern import array_factor, phase_powers
-from isophoric.radiators.dipole import Dipole, refuse_contact
+from isophoric.radiation.radiator import refuse_contact
+from isophoric.radiators.dipole import Dipole
 
 _K = 2 * np.pi
 _SEGMENTS_PER_WAVELENGTH = 25

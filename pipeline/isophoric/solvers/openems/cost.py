@@ -1,7 +1,6 @@
 """What a simulation will cost, from its size. docs/performance.md gives the measurements."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,28 +8,10 @@ from isophoric.geometry.arrays import ComplexArray
 from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.openems.mesh import build_mesh, domain_for
 from isophoric.solvers.openems.timing import plan_timing
-
-_PYTHON_MB = 110
-
-
-@dataclass(frozen=True)
-class Cost:
-    """`runs` runs of `run_seconds` each on one thread, after `start_seconds` once a job."""
-
-    runs: int
-    run_seconds: float
-    start_seconds: float
-    memory_mb: float
-    stored_mb: float
-    cells: int = 0
-    threads: int = 1
-
-    @property
-    def seconds(self) -> float:
-        return self.start_seconds + self.runs * self.run_seconds
+from isophoric.solvers.solver import PYTHON_MB, Cost
 
 
-def openems_cost(hardware: Hardware, volts: ComplexArray | None) -> Cost:
+def openems_cost(hardware: Hardware, volts: ComplexArray | None, field_mb: float) -> Cost:
     """Of the array driven by `volts`, or of every port in turn if that is None."""
     mesh, count = build_mesh(hardware, domain_for(hardware, volts is None)), hardware.layout.count
     if volts is None:
@@ -51,27 +32,10 @@ def openems_cost(hardware: Hardware, volts: ComplexArray | None) -> Cost:
         runs=runs,
         run_seconds=float(0.4 + set_up + stepping + far_fields),
         start_seconds=1.5,
-        memory_mb=2 * _PYTHON_MB + (mesh.cells * 220 + face * hardware.ratios.size * 120) / 1e6,
-        stored_mb=_field_mb(hardware) * (count if volts is None else 1),
+        memory_mb=2 * PYTHON_MB + (mesh.cells * 220 + face * hardware.ratios.size * 120) / 1e6,
+        stored_mb=field_mb * (count if volts is None else 1),
         cells=mesh.cells,
+        ports_together=1,
         # Ports run side by side; a second thread pays only on one large run.
         threads=1 if volts is None else min(1 + mesh.cells // 4_000_000, 8),
     )
-
-
-def nec2_cost(hardware: Hardware, each: bool) -> Cost:
-    count, frequencies = hardware.layout.count, hardware.ratios.size
-    unknowns, runs = count * hardware.dipole.segments(hardware.ratios.max()), count if each else 1
-    one_run = unknowns * (unknowns * 3e-9 + math.prod(hardware.grid.shape) * 4e-10)
-    currents = runs * unknowns * (16 * frequencies + 100)
-    return Cost(
-        runs=runs,
-        run_seconds=0.02 + frequencies * one_run,
-        start_seconds=1.5 + frequencies * (unknowns**3 * 1e-10 + unknowns**2 * 3e-7),
-        memory_mb=_PYTHON_MB + (unknowns**2 * 18 + currents) / 1e6 + 96 * _field_mb(hardware),
-        stored_mb=_field_mb(hardware) * runs,
-    )
-
-
-def _field_mb(hardware: Hardware) -> float:
-    return hardware.ratios.size * math.prod(hardware.grid.shape) * 16 / 1e6

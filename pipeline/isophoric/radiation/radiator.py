@@ -1,0 +1,114 @@
+"""The seam for elements: what every kind tells the rest. The kinds are in `radiators`."""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from isophoric.errors import InputError
+from isophoric.geometry.arrays import BoolArray, ComplexArray, FloatArray
+from isophoric.geometry.direction import Direction
+from isophoric.geometry.placement import Placement
+
+# Nearer than this, solvers join two conductors, and no workshop could keep them apart.
+LEAST_GAP = 1e-3
+
+
+class Radiator(ABC):
+    """One element as it is built. Lengths are in wavelengths at the design frequency.
+
+    A kind is a frozen dataclass of numbers, text and tuples of them, so that it can be hashed
+    and stored. An array's ports are numbered element by element.
+    """
+
+    kind: ClassVar[str]
+    is_lossless: ClassVar[bool] = False
+
+    if TYPE_CHECKING:  # fields of some kinds, and properties of others
+
+        @property
+        def port_ohm(self) -> float:
+            """The impedance in which S is given, and in which unused ports end."""
+
+        @property
+        def height(self) -> float | None:
+            """That of its middle above the ground plane; None in free space."""
+
+        @property
+        def polarisation(self) -> str:
+            """The co-polar part: x or y (Ludwig's third definition), theta, rhcp or lhcp."""
+
+    @classmethod
+    def from_keys(cls, keys: dict[str, Any]) -> Self:
+        """From an element file's checked keys."""
+        return cls(**keys)
+
+    @property
+    def feed(self) -> tuple[complex, ...]:
+        """The weights of its ports, of unit norm."""
+        return (1,)
+
+    @property
+    def needs_tuning(self) -> bool:
+        """Whether some dimensions are first guesses, for `Solver.tuned` to settle."""
+        return False
+
+    @property
+    @abstractmethod
+    def footprint(self) -> tuple[float, float]:
+        """Its extent along x and y."""
+
+    @property
+    def span(self) -> float:
+        """Its longest dimension."""
+        return max(self.footprint)
+
+    @property
+    def outline(self) -> list[FloatArray]:
+        """Lines of [N, 2] points that draw it from above, about its own position."""
+        corners = np.array([(-1, -1), (1, -1), (1, 1), (-1, 1), (-1, -1)])
+        return [corners * self.footprint / 2]
+
+    @property
+    @abstractmethod
+    def description(self) -> str:
+        """What it is, in a line."""
+
+    @abstractmethod
+    def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
+        """Its textbook pattern: enough to tell where the nulls are."""
+
+    def touches(self, offsets: FloatArray, clearance: float = LEAST_GAP) -> BoolArray:
+        """Whether two whose positions differ by `offsets` [..., 2] come within `clearance`."""
+        within = np.abs(offsets) <= np.add(self.footprint, clearance + 1e-12)
+        return within[..., 0] & within[..., 1]
+
+
+def refuse_contact(layout: Placement, radiator: Radiator) -> None:
+    """Raise `InputError` if any two elements of the layout touch or overlap."""
+    positions, reach = layout.positions, np.hypot(*radiator.footprint) + 2 * LEAST_GAP
+    pairs = KDTree(positions).query_pairs(reach, output_type="ndarray")
+    touching = pairs[radiator.touches(positions[pairs[:, 0]] - positions[pairs[:, 1]])]
+    if touching.size:
+        first, second = map(layout.label, min(touching.tolist()))
+        raise InputError(
+            f"the elements at sites {first} and {second} would touch or overlap "
+            f"({radiator.description}); leave more than {LEAST_GAP:g} wavelengths between them: "
+            "widen or skew the lattice, or make the element smaller"
+        )
+
+
+def port_weights(
+    layout: Placement,
+    built: Placement,
+    radiator: Radiator,
+    steer: Direction,
+    weights: ArrayLike = 1.0,
+) -> ComplexArray:
+    """[ports of `built`]: `layout`'s elements steered and weighted, and zero for the others."""
+    by_element = np.zeros(built.count, complex)
+    steered = layout.checked_weights(weights) * layout.steering_weights(steer)
+    by_element[layout.indices_in(built)] = steered
+    return np.kron(by_element, radiator.feed)
