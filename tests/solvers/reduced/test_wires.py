@@ -4,7 +4,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from isophoric.errors import InputError
-from isophoric.geometry.arrays import FREE_SPACE_OHM
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
@@ -77,10 +76,7 @@ def test_the_ports_deliver_the_power_that_is_radiated(seed):
     delivered = np.vdot(current, pattern.layout.steering_weights(steer) - ohm * current).real / 2
     u, v, solid_angle = half_space_quadrature(pattern.layout.diameter + 2)
     total = (pattern.power(u, v) + pattern.power(u, v, below=True)) @ solid_angle
-    # A current moment I·l radiates η (I·l)² sin²θ / 8λ² a steradian; its image doubles the field.
-    turn = 2 * np.pi * pattern.modes.step
-    moment = pattern.modes.step * turn / np.sin(turn) * (1 if height is None else 2)
-    assert total * FREE_SPACE_OHM * moment**2 / 8 == pytest.approx(delivered, rel=1e-3)
+    assert total == pytest.approx(delivered, rel=1e-3)
 
 
 def test_wires_that_touch_are_refused():

@@ -19,9 +19,11 @@ from isophoric.geometry.arrays import FREE_SPACE_OHM, BoolArray, ComplexArray, F
 from isophoric.geometry.direction import BROADSIDE, Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
+from isophoric.geometry.sphere import angles
 from isophoric.radiation.pattern import array_factor, phase_powers
 from isophoric.radiation.radiator import refuse_contact
 from isophoric.radiators.dipole import Dipole
+from isophoric.solvers.reduced.modes import impedance_table, lattice_matrix
 
 _K = 2 * np.pi
 _SEGMENTS_PER_WAVELENGTH = 25
@@ -55,9 +57,9 @@ def _e1_imaginary(x: FloatArray) -> ComplexArray:
 
 @dataclass(frozen=True, eq=False)
 class WireModes:
-    """A dipole's current modes: `shapes` [node, mode] at nodes `step` apart, and `feed` [mode].
+    """A dipole's current modes: `shapes` [node, mode] at nodes `step` apart, and `feed`.
 
-    `feed` is each mode's mean current in the gap, which is one segment wide.
+    `feed` [1, mode] is each mode's mean current in the gap, which is one segment wide.
     """
 
     dipole: Dipole
@@ -77,7 +79,11 @@ class WireModes:
         # The resistive part is smooth, so the reactance alone spans the same responses.
         reactance = reactions(step, nodes, 0.0, dipole.radius).imag
         shapes = np.linalg.qr(np.linalg.solve(reactance, np.column_stack([gap, fields])))[0]
-        return cls(dipole, step, shapes, gap @ shapes)
+        return cls(dipole, step, shapes, gap[None] @ shapes)
+
+    @property
+    def checks(self) -> dict[str, float]:
+        return {}
 
     def impedances(self, offsets: FloatArray) -> ComplexArray:
         """[N, mode, mode]: the voltage on a dipole from one `offsets` [N, 2] behind it."""
@@ -95,27 +101,32 @@ class WireModes:
         across = np.maximum(across, self.dipole.radius)
         return self.shapes.T @ reactions(self.step, len(source), along, across) @ source
 
-    def fields(self, u: FloatArray, v: FloatArray, below: bool) -> ComplexArray:
-        """[mode, N]: the far fields on a common scale. All have the same polarisation."""
+    def fields(self, theta: FloatArray, phi: FloatArray) -> ComplexArray:
         dipole, nodes = self.dipole, len(self.shapes)
-        up = np.sqrt(np.maximum(1 - u**2 - v**2, 0)) * (-1 if below else 1)
-        cosine = (u, v, up)[dipole.axis_index]
+        sine, up = np.sin(theta), np.cos(theta)
+        if dipole.axis == "z":
+            cosine, across = up, np.array([-sine, 0 * sine])
+        else:
+            bearing = phi - dipole.axis_index * np.pi / 2
+            ahead = np.cos(bearing)
+            cosine, across = sine * ahead, np.array([up * ahead, -np.sin(bearing)])
         turn = _K * self.step * cosine
         total = self.shapes.T @ phase_powers(turn, nodes) * np.exp(-0.5j * (nodes - 1) * turn)
         if dipole.height is not None:
             raised = _K * dipole.height * up
             if dipole.axis == "z":
-                total = (total * np.exp(1j * raised)).real
+                total = 2 * (total * np.exp(1j * raised)).real
             else:
-                total = total * np.sin(raised)
-            total = total * (not below)
+                total = 2j * total * np.sin(raised)
+            total = total * (theta <= np.pi / 2)
         one_current = np.sinc(self.step * (1 + cosine)) * np.sinc(self.step * (1 - cosine))
-        return total * one_current * np.sqrt(np.maximum(1 - cosine**2, 0))
+        moment = self.step / np.sinc(2 * self.step) * one_current
+        return (-0.5j * FREE_SPACE_OHM * moment * total)[:, None] * across
 
 
 @dataclass(frozen=True, eq=False)
 class CoupledPattern:
-    """The pattern of a layout whose modes carry `currents` [mode, P, Q], on an arbitrary scale."""
+    """The pattern of a layout whose modes carry `currents` [mode, P, Q], in watts a steradian."""
 
     layout: Layout
     modes: WireModes
@@ -124,14 +135,15 @@ class CoupledPattern:
     @property
     def port_currents(self) -> ComplexArray:
         """[H], in amperes."""
-        return self.modes.feed @ self.currents[:, self.layout.mask]
+        return self.modes.feed[0] @ self.currents[:, self.layout.mask]
 
     def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
         u, v = np.broadcast_arrays(np.asarray(u, float), np.asarray(v, float))
         chi, psi = self.layout.lattice.phases(u.ravel(), v.ravel())
         factors = np.array([array_factor(table, chi, psi) for table in self.currents])
-        field = (factors * self.modes.fields(u.ravel(), v.ravel(), below)).sum(axis=0)
-        return (field.real**2 + field.imag**2).reshape(u.shape)
+        alone = self.modes.fields(*angles(u.ravel(), v.ravel(), below))
+        field = (factors[:, None] * alone).sum(axis=0)
+        return (field.real**2 + field.imag**2).sum(axis=0).reshape(u.shape) / (2 * FREE_SPACE_OHM)
 
 
 class CoupledAperture:
@@ -141,10 +153,7 @@ class CoupledAperture:
         self, shape: tuple[int, int], lattice: Lattice, dipole: Dipole, source_ohm: float
     ) -> None:
         self._lattice, self._modes = lattice, WireModes.of(dipole)
-        p, q = (np.r_[0:size, 1 - size : 0] for size in shape)
-        offsets = p[:, None, None] * lattice.basis[0] + q[:, None] * lattice.basis[1]
-        self._table = np.array([self._modes.impedances(row) for row in offsets])
-        self._table[0, 0] += source_ohm * np.outer(self._modes.feed, self._modes.feed)
+        self._table = impedance_table(self._modes, shape, lattice, source_ohm)
 
     def drive(self, mask: BoolArray, steer: Direction = BROADSIDE) -> CoupledPattern:
         """The layout with one volt, phased towards `steer`, behind every port."""
@@ -152,8 +161,7 @@ class CoupledAperture:
         refuse_contact(layout, self._modes.dipole)
         p, q = np.nonzero(layout.mask)
         volts = np.outer(layout.steering_weights(steer), self._modes.feed)
-        blocks = self._table[p[:, None] - p, q[:, None] - q]
-        matrix = blocks.transpose(0, 2, 1, 3).reshape(volts.size, volts.size)
+        matrix = lattice_matrix(self._table, layout.site_indices, layout.site_indices)
         # The matrix is symmetric, and LAPACK factors its transpose in place.
         factors = linalg.lu_factor(matrix.T, overwrite_a=True, check_finite=False)
         currents = np.zeros((volts.shape[1], *layout.shape), complex)
