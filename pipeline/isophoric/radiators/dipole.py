@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,9 +13,16 @@ from isophoric.radiation.radiator import Radiator
 
 
 class Wires(Radiator):
-    """Lossless straight wires above one position."""
+    """Lossless straight wires of one length and radius, centred above one position."""
 
     is_lossless = True
+
+    if TYPE_CHECKING:  # fields of every kind
+
+        @property
+        def length(self) -> float: ...
+        @property
+        def radius(self) -> float: ...
 
     @property
     @abstractmethod
@@ -22,12 +30,34 @@ class Wires(Radiator):
         """One for each port."""
 
     @property
+    def levels(self) -> tuple[float, ...]:
+        """The z of each wire's centre. The ground, if any, is at zero."""
+        return tuple(wire.height or 0.0 for wire in self.wires)
+
+    @property
     def span(self) -> float:
-        return max(wire.length for wire in self.wires)
+        return self.length
 
     @property
     def outline(self) -> list[FloatArray]:
-        return [wire.ends(np.zeros((1, 2)))[0, :, :2] for wire in self.wires]
+        return list(self.ends(np.zeros((1, 2)))[:, :, :2])
+
+    def ends(self, positions: FloatArray) -> FloatArray:
+        """[ports, 2, 3]: both ends of every wire of the elements at `positions` [H, 2]."""
+        centres = np.column_stack(
+            [np.repeat(positions, len(self.wires), axis=0), np.tile(self.levels, len(positions))]
+        )
+        axes = np.tile([wire.axis_index for wire in self.wires], len(positions))
+        half = np.eye(3)[axes] * self.length / 2
+        return np.stack([centres - half, centres + half], axis=1)
+
+    def segments(self, highest_ratio: float = 1.0) -> int:
+        """NEC-2's segments a wire: an odd number, at least 11, none over λ/15 in the band."""
+        return max(11, int(np.ceil(15 * self.length * highest_ratio)) | 1)
+
+    def is_thick(self, segments: int) -> bool:
+        """Whether a segment is under eight radii long, where NEC-2 needs its extended kernel."""
+        return self.length / segments < 8 * self.radius
 
 
 @dataclass(frozen=True)
@@ -95,17 +125,3 @@ class Dipole(Wires):
             return alone
         with_image = np.cos if self.axis == "z" else np.sin
         return alone * with_image(2 * np.pi * self.height * w) ** 2 * (not below)
-
-    def ends(self, positions: FloatArray) -> FloatArray:
-        """[H, 2, 3]: both ends of the wires centred above `positions` [H, 2]."""
-        centres = np.column_stack([positions, np.full(len(positions), self.height or 0.0)])
-        half = np.eye(3)[self.axis_index] * self.length / 2
-        return np.stack([centres - half, centres + half], axis=1)
-
-    def segments(self, highest_ratio: float = 1.0) -> int:
-        """NEC-2's segments: an odd number, at least 11, none longer than λ/15 in the band."""
-        return max(11, int(np.ceil(15 * self.length * highest_ratio)) | 1)
-
-    def is_thick(self, segments: int) -> bool:
-        """Whether a segment is under eight radii long, where NEC-2 needs its extended kernel."""
-        return self.length / segments < 8 * self.radius
