@@ -3,7 +3,7 @@ CORES ?= all
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: setup openems run test test-slurm test-soak validate lint lock
+.PHONY: setup openems run test test-slow test-slurm test-soak validate lint lock
 
 setup: .venv/installed openems
 
@@ -19,7 +19,9 @@ setup: .venv/installed openems
 
 openems: .venv/installed
 	@$(BIN)/python -m isophoric.solvers.openems.locate 2>/dev/null || \
-		scripts/apt-install python3-openems || \
+		{ apt-cache show python3-openems 2>/dev/null | grep -q ^Package && \
+			scripts/apt-install python3-openems; } || \
+		$(BIN)/isophoric install-openems || \
 		echo "Going on without openEMS: studies run unless they use it, as a solver or for a dipole element."
 
 run: setup
@@ -27,6 +29,9 @@ run: setup
 
 test: setup
 	$(BIN)/pytest --numprocesses 2
+
+test-slow: setup
+	$(BIN)/pytest --numprocesses 2 -m slow
 
 test-slurm: setup
 	@scripts/apt-install slurmctld slurmd slurm-client munge iproute2
@@ -43,6 +48,7 @@ lint: .venv/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 lock:
 	$(BIN)/uv pip compile pyproject.toml --quiet --all-extras --group dev --universal \

@@ -61,8 +61,9 @@ def _dipole(solver: str, response: Response) -> str:
     if abs(ohm - _EXPECTED_OHM) > 10 or abs(dbi - _EXPECTED_DBI) > 0.1:
         raise SolverError(
             f"{line}, and not about {_EXPECTED_OHM} ohm and {_EXPECTED_DBI} dBi. "
-            "Do not trust this build; install a version that docs/solvers.md lists, and delete the "
-            "_work folder of each study that ran with this one."
+            "Do not trust this build; install a version that docs/install.md lists, as `isophoric "
+            "install-openems` does for openEMS, and delete the _work folder of each study that "
+            "ran with this one."
         )
     return line
 

@@ -14,7 +14,7 @@ EXPORTS = ("positions", "touchstone", "ffd", "nec")
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = vars(_parser().parse_args(arguments))
-    command = options.pop("command")
+    command = options.pop("command").replace("-", "_")
     try:
         status = getattr(import_module(f"isophoric.cli.{command}"), command)(**options)
         sys.stdout.flush()
@@ -65,6 +65,16 @@ def _parser() -> argparse.ArgumentParser:
 
     doctor = command("doctor", "check the solvers and the scheduler, and simulate one dipole")
     doctor.add_argument("study", nargs="?", type=Path, help="use this study's openems_python")
+
+    install = command("install-openems", "download openEMS into a folder of yours, without root")
+    install.add_argument(
+        "--prefix", type=Path, metavar="DIR", help="default: ~/.local/share/isophoric/openems"
+    )
+    origin = install.add_mutually_exclusive_group()
+    origin.add_argument(
+        "--source", type=Path, metavar="DIR", help="the `packages` folder of another installation"
+    )
+    origin.add_argument("--mirror", metavar="URL", help="a Debian mirror; default: this system's")
 
     sets = command("sets", "list the difference sets and their bounds, or check your own")
     sets.add_argument("file", nargs="?", type=Path, help="your own sets: a mask, or index pairs")

@@ -1,0 +1,118 @@
+"""Download Debian 12's openEMS packages, with all that they need.
+
+apt works on lists of its own in a scratch folder, and checks Debian's signatures. Nothing on the
+system changes, so it needs no root.
+"""
+
+import platform
+import shutil
+import subprocess
+from contextlib import suppress
+from pathlib import Path
+
+from isophoric.errors import InputError, SolverError
+
+KEYRING = Path("/usr/share/keyrings/debian-archive-keyring.gpg")
+# The bindings come alone, since their package would bring the viewer, Qt and Matplotlib.
+BINDINGS = "python3-openems"
+_PACKAGES = ("libopenems0", "libnf2ff0", "python3-numpy", "python3-h5py")
+# What VTK needs for graphics, maps and MPI. The solver never loads them.
+_LEFT_OUT = (
+    *("libgl2ps1.4", "libglew2.2", "libglx0", "libopengl0", "libx11-6", "libtcl8.6", "libtk8.6"),
+    *("libtheora0", "libxml2", "libnetcdf19", "libproj25", "libopenmpi3"),
+)
+# The system's proxies still apply, but not its hooks, which work on the system's own folders.
+_SETTINGS = """
+#clear APT::Update;
+#clear APT::Install;
+#clear APT::Default-Release;
+#clear AptCli;
+#clear DPkg;
+#clear Acquire::IndexTargets::deb::Contents-deb;
+#clear Acquire::IndexTargets::deb::DEP-11;
+Acquire { Languages "none"; Retries "3"; };
+APT { Update::Error-Mode "any"; Install-Recommends "false"; Install-Suggests "false"; };
+"""
+_ELSEWHERE = (
+    "Or run this command on a Debian machine with the same kind of processor, copy the `packages` "
+    "folder that it makes, and give that as --source."
+)
+
+
+def checked_mirror(mirror: str | None) -> str:
+    """The archive's address, by default the system's own. Refuses if a download cannot work."""
+    if not shutil.which("apt-get"):
+        raise InputError(
+            "Downloading openEMS needs apt-get, which this system lacks. Build openEMS as "
+            f"docs.openems.de says. {_ELSEWHERE}"
+        )
+    if not KEYRING.exists():
+        raise InputError(
+            "Debian's signing keys are missing: run `sudo apt-get install debian-archive-keyring`. "
+            + _ELSEWHERE
+        )
+    if mirror is None:
+        return _system_mirror()
+    if ":" not in mirror or mirror.split() != [mirror] or "#" in mirror:
+        raise InputError(f"--mirror {mirror!r} is not a URL such as https://HOST/debian")
+    return mirror
+
+
+def download(mirror: str, work: Path) -> Path:
+    """The folder, below `work`, of the packages. What an earlier call downloaded is kept."""
+    archives = work / "archives"
+    for folder in (work / "lists" / "partial", archives / "partial", work / "empty"):
+        folder.mkdir(parents=True, exist_ok=True)
+    source = f"deb [signed-by={KEYRING}] {mirror} bookworm main\n"
+    (work / "sources.list").write_text(source, encoding="utf-8")
+    (work / "apt.conf").write_text(_SETTINGS)
+    # apt downloads whatever this file does not call installed.
+    stub = "Status: install ok installed\nArchitecture: all\nVersion: 99:0\n\n"
+    (work / "status").write_text("".join(f"Package: {name}\n{stub}" for name in _LEFT_OUT))
+    _apt(work, "update")
+    _apt(work, "autoclean", "--quiet=2")  # versions that were replaced since a stop
+    _apt(work, "install", "--download-only", *_PACKAGES)
+    _apt(work, "download", BINDINGS)
+    return archives
+
+
+def _system_mirror() -> str:
+    system: dict[str, str] = {}
+    with suppress(OSError):
+        system = platform.freedesktop_os_release()
+    own = {system.get("VERSION_CODENAME"), "oldstable", "stable", "testing", "unstable", "sid"}
+    if system.get("ID") == "debian":
+        columns = "$(REPO_URI) $(RELEASE)"
+        ask = ["apt-get", "indextargets", "--no-release-info", "--format", columns]
+        rows = subprocess.run([*ask, "Component: main"], capture_output=True, text=True).stdout
+        sources = [row.rpartition(" ") for row in rows.splitlines()]
+        # Other vendors name their suites alike, so an archive that is called debian goes first.
+        sources.sort(key=lambda source: not source[0].rstrip("/").endswith("/debian"))
+        for address, _, suite in sources:
+            if suite in own:
+                return address
+    raise InputError(
+        "This system's apt names no Debian mirror. Run `isophoric install-openems --mirror URL` "
+        f"with one that Debian's web site lists. {_ELSEWHERE}"
+    )
+
+
+def _apt(work: Path, *words: str) -> None:
+    places = {
+        "State": work,
+        "State::Lists": work / "lists",
+        "State::Status": work / "status",
+        "Cache": work,
+        "Cache::Archives": work / "archives",
+        "Etc::SourceList": work / "sources.list",
+        "Etc::SourceParts": work / "empty",
+        "Etc::Preferences": work / "empty" / "none",
+        "Etc::PreferencesParts": work / "empty",
+    }
+    options = [f"--option=Dir::{name}={path}" for name, path in places.items()]
+    command = ["apt-get", "--yes", f"--config-file={work / 'apt.conf'}", *options, *words]
+    if subprocess.run(command, stdin=subprocess.DEVNULL, cwd=work / "archives").returncode:
+        raise SolverError(
+            "apt-get failed, as it says above. Check the network and the free disk, or name "
+            "another --mirror, and run the command again to go on."
+        )
