@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import signal
 import socket
 import subprocess
 import tempfile
@@ -12,7 +13,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from running import COMMAND, SIX_PORTS, assert_same_fields, run
+from running import COMMAND, SIX_PORTS, assert_same_fields, run, summary
 
 CONFIGURATION = """
 ClusterName=test
@@ -24,7 +25,7 @@ ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 SelectType=select/cons_tres
 AccountingStorageType=accounting_storage/none
-MinJobAge=3600
+MinJobAge={min_job_age}
 ReturnToService=2
 SlurmdParameters=config_overrides
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
@@ -35,6 +36,11 @@ SlurmdPidFile={home}/slurmd-%n.pid
 NodeName=n1 NodeHostname=localhost NodeAddr=127.0.0.1 Port=17001 CPUs=1 RealMemory=16000
 NodeName=n2 NodeHostname=localhost NodeAddr=127.0.0.1 Port=17002 CPUs=1 RealMemory=16000
 PartitionName=all Nodes=n1,n2 Default=YES State=UP
+"""
+TWO_SMALL = """
+designs:
+  a: {set: {P: 4, Q: 4, H: 6}, lattice: {d1: [0.5, 0], d2: [0, 0.5]}, search: none}
+  b: {set: {P: 4, Q: 4, H: 6}, lattice: {d1: [0.5, 0], d2: [0.3, 0.5]}, search: none}
 """
 
 
@@ -65,16 +71,17 @@ def ask(*words):
 
 
 @pytest.fixture
-def cluster(monkeypatch):
+def cluster(monkeypatch, min_job_age):
     interfaces = dict(socket.if_nameindex()).values()
     assert not any(psutil.net_if_stats()[name].isup for name in interfaces), "use make test-slurm"
-    subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
-    # Look-ups need an address other than 127.0.0.1.
-    subprocess.run(["ip", "addr", "add", "127.0.0.2/8", "dev", "lo"], check=True)
     with ExitStack() as stack:
+        subprocess.run(["ip", "link", "set", "lo", "up"], check=True)
+        stack.callback(ask, "ip", "link", "set", "lo", "down")
+        # Look-ups need an address other than 127.0.0.1.
+        subprocess.run(["ip", "addr", "replace", "127.0.0.2/8", "dev", "lo"], check=True)
         home = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         home.chmod(0o755)
-        (home / "slurm.conf").write_text(CONFIGURATION.format(home=home))
+        (home / "slurm.conf").write_text(CONFIGURATION.format(home=home, min_job_age=min_job_age))
         (home / "munge.key").write_bytes(os.urandom(128))
         (home / "munge.key").chmod(0o600)
         # Snakemake's job step drops every SLURM_ variable before it calls the real srun.
@@ -101,28 +108,51 @@ def cluster(monkeypatch):
         yield stack
 
 
+def submit(cluster, folder, *options):
+    quick = ["--slurm-init-seconds-before-status-checks=2", "--seconds-between-status-checks=2"]
+    with (folder / "run.log").open("w") as log:
+        workflow = subprocess.Popen(
+            [*COMMAND, "--profile", "slurm", *quick, *options], cwd=folder, stdout=log, stderr=log
+        )
+    cluster.callback(stop, workflow)
+    return workflow
+
+
 @pytest.mark.slurm
+@pytest.mark.parametrize("min_job_age", [2])
+def test_jobs_that_slurm_forgets_without_accounting_are_judged_by_their_outputs(cluster, tmp_path):
+    (tmp_path / "study.yaml").write_text(TWO_SMALL)
+    ask("scontrol", "update", "PartitionName=all", "State=DOWN")  # jobs queue, and none starts
+    workflow = submit(cluster, tmp_path, "--latency-wait=1")
+    until(lambda: len(ask("squeue", "-ho", "%i")) >= 2)
+    # While Snakemake cannot look, one job is cancelled, the other finishes, and both are purged.
+    workflow.send_signal(signal.SIGSTOP)
+    cancelled, finished, *_ = ask("squeue", "-ho", "%i")
+    ask("scancel", cancelled)
+    ask("scontrol", "update", "PartitionName=all", "State=UP")
+    until(lambda: not ask("squeue", "-ht", "all"))
+    workflow.send_signal(signal.SIGCONT)
+
+    status, log = workflow.wait(timeout=400), (tmp_path / "run.log").read_text()
+    assert status == 0, log
+    assert f"forgotten job {cancelled};" in log and f"forgotten job {finished};" in log
+    assert log.count("Trying to restart") == 1
+    assert [row["design"] for row in summary(tmp_path / "results")] == ["a", "b"]
+
+
+@pytest.mark.slurm
+@pytest.mark.parametrize("min_job_age", [3600])
 def test_a_cluster_run_with_a_cancelled_job_equals_the_local_one(cluster, tmp_path):
     local, remote = tmp_path / "local", tmp_path / "on the cluster"
     run(local, SIX_PORTS)
     remote.mkdir()
     (scratch := tmp_path / "scratch").mkdir()
     (remote / "study.yaml").write_text(f"{SIX_PORTS}execution: {{scratch: {scratch}}}\n")
-    quick = [
-        "--slurm-init-seconds-before-status-checks",
-        "2",
-        "--seconds-between-status-checks",
-        "2",
-    ]
-    with (tmp_path / "run.log").open("w") as log:
-        workflow = subprocess.Popen(
-            [*COMMAND, "--profile", "slurm", *quick], cwd=remote, stdout=log, stderr=log
-        )
-    cluster.callback(stop, workflow)
+    workflow = submit(cluster, remote)
     until(lambda: list(scratch.glob("*/*/scene.json")) or workflow.poll() is not None)
     cancelled = ask("squeue", "-ht", "running", "-o", "%i")[:1]
     ask("scancel", *cancelled)
-    assert workflow.wait(timeout=900) == 0, (tmp_path / "run.log").read_text()
+    assert workflow.wait(timeout=900) == 0, (remote / "run.log").read_text()
 
     jobs = [row.split(",", 3) for row in ask("squeue", "-ht", "all", "-o", "%i,%T,%N,%k")]
     solver_jobs = [job for job in jobs if "rule_openems" in job[-1]]

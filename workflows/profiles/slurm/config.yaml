@@ -8,7 +8,7 @@ local-cores: 2
 retries: 2
 # On a shared file system, another node's files can appear late.
 latency-wait: 60
-# squeue needs no accounting database.
+# squeue needs no accounting database. The workflow itself follows up the jobs that it forgets.
 slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 10
 # Name your account and partition here, or on the command line:
