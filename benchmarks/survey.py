@@ -1,13 +1,15 @@
-"""Do the paper's bounds hold? Prints the tables of docs/bounds-survey.md.
+"""Do the paper's bounds hold? Prints the figures of docs/bounds-survey.md, and writes its CSV.
 
-OPENBLAS_NUM_THREADS=1 .venv/bin/python benchmarks/survey.py [--sites 1100]
+OPENBLAS_NUM_THREADS=1 .venv/bin/python benchmarks/survey.py [--sites 1100] [--out FILE]
 """
 
 import argparse
+import csv
 import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
 from isophoric.geometry.direction import BROADSIDE, Direction
 from isophoric.geometry.lattice import Lattice
@@ -140,7 +142,8 @@ def print_predictions(outcomes: list[Outcome]) -> None:
     print_table("Error of the predictions", ["figure", "median", "95th percentile", "worst"], rows)
 
 
-def print_failures(outcomes: list[Outcome]) -> None:
+def write_failures(outcomes: list[Outcome], path: Path) -> None:
+    """A row a size. Letters are the settings that fail: capitals where a warning says so."""
     sizes: dict[tuple[int, int, int], list[Outcome]] = {}
     for outcome in outcomes:
         sizes.setdefault((min(outcome.shape), max(outcome.shape), outcome.count), []).append(
@@ -151,20 +154,20 @@ def print_failures(outcomes: list[Outcome]) -> None:
         names = ((o.setting.name, bound in o.warned) for o in cases if o.fails(bound))
         return "".join(name if warned else name.lower() for name, warned in names)
 
-    rows: list[list[object]] = [
-        [f"{p}x{q}", count, *(letters(cases, bound) for bound in BOUNDS)]
-        for (p, q, count), cases in sorted(sizes.items())
-    ]
-    print_table("The cases that fail", ["shape", "H", *BOUNDS], rows)
-
-
-def report(outcomes: list[Outcome]) -> None:
-    for section in (print_settings, print_coverage, print_predictions, print_failures):
-        section(outcomes)
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["P", "Q", "H", *BOUNDS])
+        for size, cases in sorted(sizes.items()):
+            writer.writerow([*size, *(letters(cases, bound) for bound in BOUNDS)])
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sites", type=int, default=1100, help="the largest P x Q to survey")
-    report(list(survey(parser.parse_args().sites)))
+    parser.add_argument("--out", type=Path, default=Path("docs/bounds-survey.csv"))
+    options = parser.parse_args()
+    surveyed = list(survey(options.sites))
+    for section in (print_settings, print_coverage, print_predictions):
+        section(surveyed)
+    write_failures(surveyed, options.out)
     print(f"\nCPU time: {time.process_time():.0f} s")

@@ -1,3 +1,6 @@
+import csv
+import runpy
+
 import numpy as np
 import pytest
 
@@ -6,6 +9,7 @@ from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.radiation.element import ClosedFormElement
 from isophoric.sets.catalogue import first_generator
+from isophoric.study.shipped import ROOT
 from isophoric.synthesis.problem import Problem
 from isophoric.synthesis.search import search
 from isophoric.theory.bounds import closed_form_bounds
@@ -61,3 +65,18 @@ def test_an_element_that_is_weak_at_the_steering_is_warned_of():
         (11, 13), 71, SQUARE, ClosedFormElement("cosine-theta", 2), Direction(45)
     )
     assert "3.0 dB below its peak" in caveats[-1]
+
+
+@pytest.mark.slow
+def test_the_surveys_table_repeats_on_the_smallest_sets_and_sums_to_its_page(tmp_path):
+    script, table = runpy.run_path(ROOT / "benchmarks/survey.py"), ROOT / "docs/bounds-survey.csv"
+    script["write_failures"](list(script["survey"](16)), tmp_path / "again.csv")
+    again, lines = ((path.read_text().splitlines()) for path in (tmp_path / "again.csv", table))
+    assert len(again) == 7 and set(again) <= set(lines)
+    page, rows = table.with_suffix(".md").read_text(encoding="utf-8"), list(csv.DictReader(lines))
+    for settings in (*"ABCDEFGH", "ABCDEFG"):
+        counts = [
+            sum(letter in settings for row in rows for letter in row[bound].upper())
+            for bound in script["BOUNDS"]
+        ]
+        assert "| {} | {} | {} | {} |".format(*counts) in page
