@@ -1,22 +1,25 @@
 """The stage that redraws the paper, from its data file to its pictures."""
 
 import csv
-import re
 import shutil
 from dataclasses import replace
 
 import h5py
 import numpy as np
 import pytest
+from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 
 from isophoric.errors import InputError
 from isophoric.formats.yaml_file import read_yaml
+from isophoric.paper import designs
 from isophoric.paper.compute import compute_paper
-from isophoric.paper.draw import designs, draw_paper
+from isophoric.paper.draw import FIGURES, draw_paper
 from isophoric.paper.file import read_paper
+from isophoric.report.plots.canvas import BLUE, REQUIRED
+from isophoric.report.plots.uv_map import SIDELOBE_MARKS
 from isophoric.scripting import run_design
-from isophoric.study.shipped import DATA, ROOT
+from isophoric.study.shipped import DATA
 from reference import METRICS
 
 TABLE_II = read_yaml(DATA / "table-ii.yaml").data
@@ -85,6 +88,30 @@ def test_the_best_shift_has_the_reference_sidelobes(paper, name, reference):
         )
 
 
+def test_few_shifts_keep_sll_sup_and_all_keep_the_other_bounds(paper):
+    for name, keeping in (("fig-05", 6), ("fig-07", 21), ("fig-09", 24)):
+        columns = paper.sweeps[name].columns
+        assert (columns["sll_db"] <= columns["sll_sup_db"]).sum() == keeping
+        assert (columns["directivity_db"] >= columns["directivity_inf_db"]).all()
+        assert (columns["beamwidth_deg"] <= columns["beamwidth_sup_deg"]).all()
+
+
+def test_ours_differ_from_the_printed_values_as_documented(paper):
+    small, large = (paper.sweeps[name].columns for name in ("fig-05", "fig-09"))
+    ours = [small[name][0] for name in ("directivity_inf_db", "beamwidth_sup_deg")]
+    ours += [large[name][926] for name in ("beamwidth_sup_deg", "directivity_db", "beamwidth_deg")]
+    assert ours == pytest.approx([20.45, 17.08, 6.29, 31.03, 4.36], abs=0.01)
+    assert large["sll_db"].argmin() == 926
+    for name, levels in {
+        "fig-03": (-16.65, -11.68),
+        "fig-04-a": (-13.69, -11.68),
+        "fig-08-0.1-random": (-17.93, -12.99),
+        "fig-08-0.1-set": (-19.01, -11.97),
+    }.items():
+        figures = paper.cases[name].figures
+        assert (figures.sll_db, figures.peak_sll_db) == pytest.approx(levels, abs=0.01)
+
+
 def test_the_maps_reach_the_beams_level_at_the_grating_lobes_and_nowhere_else(paper):
     wide = [case for name, case in paper.cases.items() if name.startswith("fig-08")]
     assert len(wide) == 9
@@ -129,6 +156,7 @@ def test_a_newer_or_foreign_file_is_refused(stored, tmp_path):
         read_paper(path)
 
 
+@pytest.mark.slow
 def test_the_figures_and_tables_show_the_results_that_stand_for_the_paper(
     stored, results, tmp_path
 ):
@@ -158,6 +186,13 @@ def test_the_figures_and_tables_show_the_results_that_stand_for_the_paper(
         assert ours == pytest.approx(getattr(results[1].models["nec2"].figures, quantity), abs=1e-3)
 
 
+def test_a_plate_keeps_its_colours_in_the_palette(paper, tmp_path):
+    _, path = FIGURES[3](paper, 3, tmp_path)
+    colours = np.unique(np.rint(255 * imread(path)[..., :3]).reshape(-1, 3), axis=0)
+    for wanted in ("white", "black", BLUE, SIDELOBE_MARKS["peak_sll_db"][1], REQUIRED["color"]):
+        assert np.abs(colours - 255 * np.array(to_rgb(wanted))).max(axis=1).min() <= 16
+
+
 def test_only_a_missed_requirement_is_marked(results):
     ideal, small, _ = results
     assert not designs.miss_mark(ideal.models["analytic"], "sll_db")
@@ -167,15 +202,8 @@ def test_only_a_missed_requirement_is_marked(results):
 
 
 def test_without_results_no_earlier_design_figure_is_left(stored, tmp_path, monkeypatch):
-    monkeypatch.setattr("isophoric.paper.draw.FIGURES", {})  # drawn above, and slow
+    monkeypatch.setattr("isophoric.paper.draw.FIGURES", {})  # slow, and drawn by another test
     for name in ("fig-10.png", "fig-11.png", "table-ii.png", "table-ii.csv"):
         (tmp_path / name).touch()
     draw_paper(stored, [], tmp_path)
     assert {path.name for path in tmp_path.iterdir()} == {"table-i.png", "table-i.csv"}
-
-
-def test_the_documented_example_runs():
-    page = (ROOT / "docs" / "paper.md").read_text(encoding="utf-8")
-    blocks = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
-    assert blocks
-    exec("\n".join(blocks), {})

@@ -30,8 +30,8 @@ def test_figures_agree_with_the_independent_implementation(row):
     pattern = AnalyticPattern(layout, ClosedFormElement(row["element"]), steer)
     figures = figures_of_merit(pattern, layout, steer)
     for name in ("sll_db", "peak_sll_db", "directivity_db"):
-        assert getattr(figures, name) == pytest.approx(row[name], abs=0.05)
-    assert figures.beamwidth_deg == pytest.approx(row["beamwidth_deg"], rel=0.005)
+        assert getattr(figures, name) == pytest.approx(row[name], abs=0.001)
+    assert figures.beamwidth_deg == pytest.approx(row["beamwidth_deg"], rel=1e-4)
 
 
 def test_a_large_filled_aperture_has_the_sinc_sidelobe_and_beamwidth():
@@ -57,6 +57,13 @@ def test_what_m_leaves_of_a_filled_aperture_is_two_pairs_of_circular_segments():
     assert region.visible_share(wider, Direction()) == pytest.approx(1 - left, abs=0.005)
     assert not region.covers_all(wider, Direction())
     assert not region.covers_all(SQUARE, Direction(1))
+
+
+@pytest.mark.parametrize(("name", "share"), [("Singer 31x33", 0.15), ("twin-prime 11x13", 0.35)])
+def test_m_covers_the_documented_share_of_the_disc(name, share):
+    layout = layout_named(name)
+    region = MainRegion(layout.shape, layout.count)
+    assert region.visible_share(layout.lattice, Direction()) == pytest.approx(share, abs=0.01)
 
 
 def test_one_cosine_element_has_no_sidelobe_and_the_textbook_directivity():

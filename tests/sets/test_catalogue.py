@@ -52,7 +52,7 @@ def test_every_entry_is_built_with_the_listed_parameters():
 def test_entries_rise_in_count_and_come_with_complements_and_transposes():
     sizes = [(entry.shape, entry.count) for entry in entries()]
     assert [count for _, count in sizes] == sorted(count for _, count in sizes)
-    assert len(set(sizes)) == len(sizes)
+    assert len(set(sizes)) == len(sizes) == 232
     assert {(shape[::-1], math.prod(shape) - count) for shape, count in sizes} == set(sizes)
 
 
@@ -106,6 +106,11 @@ def test_the_4x4_generators_are_all_the_classes_that_exist():
 def test_menon_and_mcfarland_sizes_have_many_generators(shape):
     assert len(generators(shape)) >= 10
     assert np.array_equal(generators(shape)[0].mask, first_generator(shape).mask)
+
+
+@pytest.mark.parametrize(("shape", "classes"), [((8, 8), 13), ((16, 16), 16), ((63, 65), 14)])
+def test_the_catalogue_builds_the_documented_number_of_inequivalent_sets(shape, classes):
+    assert len(generators(shape)) == classes
 
 
 def test_an_unknown_size_is_refused_with_the_nearest_ones():

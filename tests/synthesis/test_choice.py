@@ -10,6 +10,7 @@ from isophoric.errors import InputError
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.radiation.element import ClosedFormElement
+from isophoric.radiation.metrics import FIGURE_NAMES
 from isophoric.radiation.radiator import refuse_contact
 from isophoric.radiators.dipole import Dipole
 from isophoric.sets.catalogue import entries, first_generator, generators
@@ -32,6 +33,10 @@ def synthesize(problem):
     return choice, search(problem, choice.generators, choice.lattice)
 
 
+def figures_of(found):
+    return [getattr(found.figures, name) for name in FIGURE_NAMES]
+
+
 def array_level_db(layout, steer, level):
     """The array factor's level, by direct summation."""
     phases = 2 * np.pi * layout.positions @ (level.u - steer.u, level.v - steer.v)
@@ -42,11 +47,18 @@ def sample_db(generator):
     return 10 * np.log10((generator.count - generator.gamma) / generator.count**2)
 
 
-@pytest.mark.parametrize(("problem", "papers"), [(ISOTROPIC_COLUMN, 511), (DIPOLE_COLUMN, 136)])
-def test_table_ii_is_met_with_no_more_elements_than_the_papers(problem, papers):
+@pytest.mark.parametrize(
+    ("problem", "size", "documented"),
+    [
+        (ISOTROPIC_COLUMN, (16, 25, 343), (-26.45, -12.44, 30.48, 5.65)),
+        (DIPOLE_COLUMN, (7, 13, 81), (-21.53, -11.47, 25.51, 9.87)),
+    ],
+)
+def test_table_ii_is_met_with_fewer_elements_than_the_papers(problem, size, documented):
     choice, found = synthesize(problem)
     require, (level,) = problem.require, problem.require.levels
-    assert found.layout.count <= papers
+    assert (*found.layout.shape, found.layout.count) == size
+    assert figures_of(found) == pytest.approx(documented, abs=0.01)
     assert found.figures.sll_db <= require.sll_db
     assert found.figures.directivity_db >= require.directivity_db
     assert found.figures.beamwidth_deg <= require.beamwidth_deg
@@ -95,6 +107,13 @@ def test_the_papers_set_gets_a_lattice_on_the_mesh():
     assert found.meets
     assert np.allclose(choice.lattice.basis * 20, np.rint(choice.lattice.basis * 20))
     assert set(choice.generators) == set(generators((16, 16)))
+    assert figures_of(found) == pytest.approx((-20.27, -12.48, 26.24, 8.03), abs=0.01)
+
+
+def test_the_papers_larger_set_meets_table_ii_on_a_chosen_lattice():
+    _, found = synthesize(replace(ISOTROPIC_COLUMN, generators=generators((31, 33))))
+    assert found.meets
+    assert figures_of(found) == pytest.approx((-23.47, -12.28, 31.09, 3.14), abs=0.01)
 
 
 def test_certified_and_merely_met_are_told_apart():

@@ -58,7 +58,7 @@ def test_the_best_shift_is_that_of_the_independent_implementation(name):
     row, layout = next(row for row in METRICS if row["name"] == name), layout_named(name)
     generator = DifferenceSet(np.roll(layout.mask, (3, 4), axis=(0, 1)))
     found = search(Problem(ClosedFormElement(row["element"])), (generator,), layout.lattice)
-    assert found.figures.sll_db == pytest.approx(row["sll_db"], abs=0.01)
+    assert found.figures.sll_db == pytest.approx(row["sll_db"], abs=0.001)
     assert found.generator is generator
     assert "(3, 4)" in found.notes[-1]
 
@@ -128,10 +128,28 @@ def test_a_budget_is_kept_repeats_and_never_loses_to_the_shifts():
     assert any("budget ended" in note for note in some.notes)
 
 
-def test_the_wide_search_beats_the_papers_31x33_layout():
-    lattice = layout_named("Singer 31x33").lattice
-    found = search(Problem(search=Search("wide")), generators((31, 33), 511), lattice)
-    assert found.figures.sll_db <= -23.95
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "screened", "documented"),
+    [
+        ("Singer 31x33", Search("wide"), 306_900, (-23.98, -12.32, 4.46)),
+        slow("Singer 31x33", Search("wide", "peak_sll_db"), 306_900, (-21.25, -14.91, 4.54)),
+        slow("Menon 16x16", Search("wide"), 10_616_832, (-21.37, -13.82, 9.75)),
+        slow("Menon 16x16", Search("wide", "peak_sll_db"), 10_616_832, (-16.77, -16.49, 9.07)),
+        slow("Menon 16x16", Search("coupled"), 10_616_832, (-21.05, -12.20, 9.08)),
+    ],
+)
+def test_the_searches_reach_their_documented_figures(name, options, screened, documented):
+    row, layout = next(row for row in METRICS if row["name"] == name), layout_named(name)
+    problem = Problem(
+        ClosedFormElement(row["element"]), radiator=Dipole(height=0.25), search=options
+    )
+    found = search(problem, generators(layout.shape, layout.count), layout.lattice)
+    figures = found.figures.sll_db, found.figures.peak_sll_db, found.figures.beamwidth_deg
+    assert (found.screened, figures) == (screened, pytest.approx(documented, abs=0.01))
 
 
 def test_with_finalists_enough_the_coupled_winner_is_the_best_of_all():

@@ -21,7 +21,7 @@ def test_the_reference_lattice_gives_the_reference_figures():
     expected = next(row for row in METRICS if row["name"] == "twin-prime 17x19")
     found = figures_by_skew(DifferenceSet(layout.mask), SQUARE, [0.4, layout.lattice.d2[0]])
     for name in FIGURE_NAMES:
-        assert found[name][1] == pytest.approx(expected[name], abs=0.02)
+        assert found[name][1] == pytest.approx(expected[name], abs=0.001)
     # Skew keeps the cell's area, and stretches the beam.
     assert found["beamwidth_sup_deg"][0] == pytest.approx(found["beamwidth_sup_deg"][1])
     assert found["beamwidth_deg"][0] > found["beamwidth_deg"][1]

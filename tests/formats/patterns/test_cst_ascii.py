@@ -45,4 +45,4 @@ def test_a_patch_from_cst_has_its_directivity_and_beam():
     element = read_element_pattern(sample("pattern_CP_2.92GHz.txt"), 2.92e9)
     i, j = np.unravel_index(element.values.argmax(), element.values.shape)
     assert (element.theta_deg[i], element.phi_deg[j]) == (5, 85)
-    assert peak_directivity_dbi(element) == pytest.approx(7.014, abs=0.2)
+    assert peak_directivity_dbi(element) == pytest.approx(7.014, abs=0.13)

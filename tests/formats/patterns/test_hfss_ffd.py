@@ -102,4 +102,4 @@ def test_a_patch_from_hfss_has_its_directivity_and_beam():
     element = read_element_pattern(sample("exportelement_1.ffd"), 3.5e9)
     i, j = np.unravel_index(element.values.argmax(), element.values.shape)
     assert (element.theta_deg[i], element.phi_deg[j]) == (8, 262)
-    assert peak_directivity_dbi(element) == pytest.approx(6.61, abs=0.2)
+    assert peak_directivity_dbi(element) == pytest.approx(6.61, abs=0.01)

@@ -78,5 +78,5 @@ def test_an_overflowed_column_is_refused(tmp_path):
 
 def test_a_dipole_from_the_fortran_code_has_its_directivity_and_axis():
     element = read_element_pattern(sample("dip-4n.4out"), 600e6)
-    assert peak_directivity_dbi(element) == pytest.approx(1.92, abs=0.2)
+    assert peak_directivity_dbi(element) == pytest.approx(1.92, abs=0.05)
     np.testing.assert_allclose(element.power([1, -1, 0], [0, 0, 1]), [0, 0, 1], atol=0.01)

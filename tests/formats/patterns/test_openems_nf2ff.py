@@ -41,7 +41,7 @@ def test_a_dipole_from_openems_has_its_directivity_and_axis():
         stated_dbi = 10 * np.log10(file["nf2ff"].attrs["Dmax"])
     for hertz, expected in zip((1e9, 1.1e9), stated_dbi, strict=True):
         element = read_element_pattern(DIPOLE, hertz)
-        assert peak_directivity_dbi(element) == pytest.approx(expected, abs=0.2)
+        assert peak_directivity_dbi(element) == pytest.approx(expected, abs=0.05)
         assert element.power(0, 0.9) < 0.2 * element.power(0.9, 0)
 
 

@@ -8,7 +8,7 @@ from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
 from isophoric.geometry.sphere import half_space_quadrature
-from isophoric.radiation.metrics import figures_of_merit
+from isophoric.radiation.metrics import FIGURE_NAMES, figures_of_merit
 from isophoric.radiators.dipole import Dipole
 from isophoric.solvers.nec2.solver import drive_together
 from isophoric.solvers.reduced.wires import CoupledAperture, reactions
@@ -34,11 +34,9 @@ def test_figures_agree_with_the_reference_nec2_runs(row):
     aperture = CoupledAperture(layout.shape, layout.lattice, dipole, row["source_ohm"])
     figures = figures_of_merit(aperture.drive(layout.mask, steer), layout, steer)
     # The two feed gaps differ by a few ohms of reactance, which an ideal source does not damp.
-    sidelobe_db = 0.2 if row["source_ohm"] else 0.4
-    assert figures.sll_db == pytest.approx(row["sll_db"], abs=sidelobe_db)
-    assert figures.peak_sll_db == pytest.approx(row["peak_sll_db"], abs=sidelobe_db)
-    assert figures.directivity_db == pytest.approx(row["directivity_db"], abs=0.1)
-    assert figures.beamwidth_deg == pytest.approx(row["beamwidth_deg"], rel=0.01)
+    documented = (0.12, 0.10, 0.01, 0.02) if row["source_ohm"] else (0.18, 0.26, 0.05, 0.04)
+    for name, error in zip(FIGURE_NAMES, documented, strict=True):
+        assert getattr(figures, name) == pytest.approx(row[name], abs=error + 0.005)
 
 
 @pytest.mark.parametrize(
