@@ -1,14 +1,20 @@
+import warnings
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import brentq
 
+from isophoric.errors import InputError
+from isophoric.geometry.arguments import PastHorizonWarning
 from isophoric.geometry.direction import Direction
+from isophoric.geometry.great_circle import Rays
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
-from isophoric.radiation.element import ClosedFormElement
+from isophoric.radiation.element import ClosedFormElement, tabulate
 from isophoric.radiation.main_region import MainRegion
-from isophoric.radiation.metrics import figures_of_merit
+from isophoric.radiation.metrics import figures_of_merit, half_power_angles, level_db
 from isophoric.radiation.pattern import AnalyticPattern
 from reference import METRICS, layout_named, steer_of
 
@@ -114,3 +120,57 @@ def test_an_oblong_sheared_aperture_keeps_its_first_sidelobe(shape):
     phase = np.linspace(2 * np.pi / sites, np.pi, 10_001)
     first_db = 20 * np.log10(np.abs(np.sin(sites * phase / 2) / np.sin(phase / 2)).max() / sites)
     assert AnalyticPattern(layout).figures.peak_sll_db == pytest.approx(first_db, abs=0.01)
+
+
+class Shouldered:
+    """A round beam on a pedestal, which falls all the way to the horizon."""
+
+    def power(self, u, v, below=False):
+        theta = np.arcsin(np.minimum(np.hypot(u, v), 1))
+        return (0.9 * np.exp(-((theta / 0.1) ** 2)) + 0.1 * np.exp(-(theta**2))) * (not below)
+
+
+def test_a_shoulder_counts_as_a_sidelobe():
+    half_power = brentq(lambda theta: Shouldered().power(np.sin(theta), 0) - 0.5, 0, 1)
+    figures = figures_of_merit(Shouldered(), Layout(np.ones((12, 12)), SQUARE))
+    level = Shouldered().power(np.sin(3 * half_power), 0)
+    assert figures.peak_sll_db == pytest.approx(10 * np.log10(level), abs=1e-3)
+    assert np.hypot(*figures.peak_sll_uv) == pytest.approx(np.sin(3 * half_power), abs=1e-4)
+
+
+@settings(max_examples=10)
+@given(st.integers(0, 10**6))
+def test_no_cut_has_a_shoulder_above_the_peak_sidelobe_level(seed):
+    layout, steer = random_case(seed)
+    spread = np.linalg.norm(layout.positions - layout.centre, axis=1)
+    pattern = AnalyticPattern(layout, steer=steer, weights=np.exp(-2 * spread))
+    rays = Rays.fan(steer, np.radians(np.arange(0, 360, 0.5)))
+    angles = 3 * half_power_angles(pattern, layout, rays)
+    levels = level_db(pattern, steer, *rays.directions(angles[:, None]))[angles < rays.horizon]
+    assert not levels.max(initial=-300) > pattern.figures.peak_sll_db + 0.05
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    [
+        AnalyticPattern(Layout([[1, 1]], SQUARE), weights=[1, -1]),
+        AnalyticPattern(Layout([[1, 1]], SQUARE), weights=[1, -0.99]),
+        AnalyticPattern(Layout([[1, 1, 1]], SQUARE), weights=np.exp(2j * np.pi * np.arange(3) / 3)),
+        AnalyticPattern(Layout([[1, 1]], SQUARE), ClosedFormElement("cosine-x"), Direction(89.9)),
+    ],
+)
+def test_figures_relative_to_a_null_are_refused_and_the_pattern_stays(pattern):
+    with pytest.raises(InputError, match="null in the steering direction"):
+        _ = pattern.figures
+    assert pattern.power(0, -0.6) > 1
+
+
+def test_degrees_given_for_direction_cosines_draw_a_warning():
+    pattern, element = AnalyticPattern(Layout(np.ones((2, 2)), SQUARE)), ClosedFormElement()
+    for power in (pattern.power, element.power, tabulate(element, 10).power):
+        with pytest.warns(PastHorizonWarning, match="direction cosines") as caught:
+            power([0, 30], 0)
+        assert caught[0].filename == __file__
+        power(1, 1)  # the corner of a square map
+    with warnings.catch_warnings(action="ignore", category=PastHorizonWarning):
+        assert pattern.power(2, 0) == pytest.approx(16)  # a grating lobe

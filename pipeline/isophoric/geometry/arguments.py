@@ -1,6 +1,8 @@
 """Checks on what a program passes to the public API, each with its cure."""
 
 import math
+import sys
+import warnings
 from numbers import Real
 from types import UnionType
 
@@ -9,6 +11,10 @@ from numpy.typing import ArrayLike
 
 from isophoric.errors import InputError
 from isophoric.geometry.arrays import ComplexArray, FloatArray
+
+
+class PastHorizonWarning(UserWarning):
+    """A direction cosine was past ±1. Filter this warning to look there on purpose."""
 
 
 def refuse_unless_whole(name: str, value: object, least: int) -> None:
@@ -75,7 +81,24 @@ def checked_cosines(
             "u and v must be finite direction cosines, in shapes that broadcast; "
             "for angles, pass Direction(theta_deg, phi_deg).u and .v"
         )
+    if reach > 1:
+        warn_past_horizon(first, second, depth=3)
     return first, second
+
+
+def warn_past_horizon(u: ArrayLike, v: ArrayLike, depth: int = 2) -> None:
+    """Warn the program `depth` calls up of direction cosines that are most likely degrees."""
+    # The package's own searches and maps reach past the horizon knowingly.
+    if sys._getframe(depth).f_globals.get("__name__", "").startswith("isophoric."):
+        return
+    if (largest := max(np.abs(cosine).max(initial=0) for cosine in (u, v))) > 1 + 1e-6:
+        warnings.warn(
+            f"u and v are direction cosines, and {largest:g} lies past the horizon; for angles, "
+            "pass Direction(theta_deg, phi_deg).u and .v. To look there on purpose, filter "
+            "isophoric.PastHorizonWarning",
+            PastHorizonWarning,
+            stacklevel=depth + 1,
+        )
 
 
 def refuse_past_limit(size: int, limit: int, what: str, cure: str) -> None:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import RectBivariateSpline
 
 from isophoric.errors import InputError
+from isophoric.geometry.arguments import warn_past_horizon
 from isophoric.geometry.arrays import FloatArray, decibels
 from isophoric.geometry.direction import Direction, refuse_unless_direction
 from isophoric.geometry.sphere import angles, direction_cosines, half_space_quadrature
@@ -36,6 +37,8 @@ class ClosedFormElement:
             raise InputError(f"unknown element model {self.model!r}; use {', '.join(CLOSED_FORMS)}")
 
     def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
+        """Linear power towards the direction cosines (u, v), behind the array if `below`."""
+        warn_past_horizon(u, v)
         u, v = np.broadcast_arrays(np.asarray(u, float), np.asarray(v, float))
         if self.model == "isotropic":
             return np.ones(u.shape)
@@ -66,6 +69,10 @@ class TabulatedElement:
         return RectBivariateSpline(self.theta_deg, phi, np.tile(self.values, 3), kx=degree)
 
     def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
+        """Linear power towards the direction cosines (u, v), behind the array if `below`."""
+        warn_past_horizon(u, v)
+        if below and self.theta_deg[-1] <= 90:
+            return np.zeros(np.broadcast(u, v).shape)
         theta, phi = np.degrees(angles(u, v, below))
         return np.maximum(self._spline.ev(theta, phi), 0) * (theta <= self.theta_deg[-1] + 1e-9)
 

@@ -1,4 +1,4 @@
-"""The region M that the paper's sidelobe level leaves out (eq. 26; see docs/method.md)."""
+"""The region M that the paper's sidelobe level leaves out (eq. 26; see docs/conventions.md)."""
 
 import math
 from dataclasses import dataclass
@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from isophoric.geometry.arrays import BoolArray, FloatArray
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
+from isophoric.geometry.layout import Layout
+from isophoric.geometry.placement import Placement
 
 
 @dataclass(frozen=True)
@@ -17,6 +19,11 @@ class MainRegion:
 
     shape: tuple[int, int]
     count: int
+
+    @classmethod
+    def of(cls, layout: Placement) -> "MainRegion | None":
+        """That of the `framed` layout; None for positions on no lattice."""
+        return cls(framed(layout).shape, layout.count) if layout.has_lattice else None
 
     @property
     def threshold(self) -> float:
@@ -69,3 +76,18 @@ class MainRegion:
             np.concatenate([chi, -chi[::-1], -chi, chi[::-1]]),
             np.concatenate([psi, psi[::-1], -psi, -psi[::-1]]),
         )
+
+
+def framed(layout: Placement) -> Placement:
+    """A difference set on its torus, and any other mask cut to the smallest box that holds it.
+
+    Order and origin may change. Positions on no lattice stay as they are.
+    """
+    if not layout.has_lattice:
+        return layout
+    mask = layout.mask
+    samples = np.abs(np.fft.fft2(mask)).ravel()[1:] ** 2  # equal for a difference set (eq. 23)
+    if not (1 < layout.count < mask.size - 1 and np.ptp(samples) < 1e-6):
+        rows, columns = (np.flatnonzero(mask.any(axis=axis)) for axis in (1, 0))
+        mask = mask[rows[0] : rows[-1] + 1, columns[0] : columns[-1] + 1]
+    return Layout(mask, layout.lattice)

@@ -9,23 +9,34 @@ from isophoric.errors import InputError
 from isophoric.geometry.arrays import FloatArray, decibels
 from isophoric.geometry.direction import BROADSIDE, Direction
 from isophoric.geometry.great_circle import Rays
-from isophoric.geometry.layout import Layout
+from isophoric.geometry.placement import Placement
 from isophoric.geometry.sphere import half_space_quadrature
-from isophoric.radiation.element import Pattern
-from isophoric.radiation.main_region import MainRegion
-from isophoric.radiation.sidelobes import find_sidelobes
+from isophoric.radiation.element import NULL_DB, Pattern
+from isophoric.radiation.main_region import MainRegion, framed
+from isophoric.radiation.sidelobes import NO_LOBE, Lobe, find_sidelobes
 
 SIDELOBE_FIGURES = ("sll_db", "peak_sll_db")
 FIGURE_NAMES = (*SIDELOBE_FIGURES, "directivity_db", "beamwidth_deg")
+SHOULDER = 3.0  # in half-power angles; a uniform aperture's first sidelobe lies at 3.2
+
+
+class NullError(InputError):
+    """A figure was asked for that is relative to a null of the pattern."""
 
 
 @dataclass(frozen=True)
 class Figures:
-    """Figures of merit, relative to the steering direction.
+    """Figures of merit, relative to the pattern in the steering direction.
 
-    `sll_db` is the paper's: the maximum outside M, NaN where M covers all that is visible.
-    `peak_sll_db` is the highest sidelobe, NaN where the pattern has none.
-    `directivity_db` counts the upper half-space only; `true_directivity_dbi` the whole sphere.
+    Attributes:
+        sll_db: The paper's sidelobe level, the maximum outside the region M. NaN where M
+            covers all that is visible, and for positions on no lattice.
+        peak_sll_db: The highest sidelobe or shoulder. NaN where the pattern has neither.
+        directivity_db: Over the upper half-space, as in the paper.
+        beamwidth_deg: The widest half-power width over the great circles through the beam.
+        true_directivity_dbi: Over the whole sphere.
+        sll_uv: The direction cosines (u, v) at which `sll_db` is reached.
+        peak_sll_uv: Those at which `peak_sll_db` is reached.
     """
 
     sll_db: float
@@ -38,22 +49,49 @@ class Figures:
 
 
 def figures_of_merit(
-    pattern: Pattern, layout: Layout, steer: Direction = BROADSIDE, region: MainRegion | None = None
+    pattern: Pattern,
+    layout: Placement,
+    steer: Direction = BROADSIDE,
+    region: MainRegion | None = None,
 ) -> Figures:
-    """Measure the pattern of `layout`. A baseline passes the `region` of the design beside it."""
-    if not pattern.power(steer.u, steer.v) > 0:
-        raise InputError("the pattern has a null in the steering direction; steer elsewhere")
-    region = region or MainRegion(layout.shape, layout.count)
+    """Measure the pattern that `layout` radiates; `NullError` if `steer` is in a null of it.
+
+    M is that of `layout`. Another `region` serves a baseline, and an array only partly fed.
+    """
+    layout = framed(layout)
+    if region is None and layout.has_lattice:
+        region = MainRegion(layout.shape, layout.count)
+    u, v, solid_angle = half_space_quadrature(layout.diameter)
+    front, beam = pattern.power(u, v), float(pattern.power(steer.u, steer.v))
+    refuse_beam_in_null(beam, front.max(), steer)
+    upper, lower = front @ solid_angle, pattern.power(u, v, below=True) @ solid_angle
     outside, peak = find_sidelobes(pattern, layout, steer, region)
+    width_deg, shoulder = _width_and_shoulder(pattern, layout, steer)
+    if np.isnan(peak.level_db) or shoulder.level_db > peak.level_db:
+        peak = shoulder
     return Figures(
         sll_db=outside.level_db,
         peak_sll_db=peak.level_db,
-        directivity_db=directivity_db(pattern, layout, steer),
-        beamwidth_deg=beamwidth_deg(pattern, layout, steer),
-        true_directivity_dbi=directivity_db(pattern, layout, steer, whole_sphere=True),
+        directivity_db=float(decibels(4 * np.pi * beam / upper)),
+        beamwidth_deg=width_deg,
+        true_directivity_dbi=float(decibels(4 * np.pi * beam / (upper + lower))),
         sll_uv=(outside.u, outside.v),
         peak_sll_uv=(peak.u, peak.v),
     )
+
+
+def refuse_beam_in_null(beam: float, highest: float, steer: Direction) -> None:
+    """Raise `NullError` if the power `beam` is over 30 dB under the pattern's `highest`.
+
+    A solver's error fills a null up to about that level, so it would decide every figure.
+    """
+    if not beam > highest * 10 ** (NULL_DB / 10):
+        raise NullError(
+            f"the pattern has a null in the steering direction (theta_deg {steer.theta_deg:g}, "
+            f"phi_deg {steer.phi_deg:g}), over {-NULL_DB:g} dB below its peak, and the figures are "
+            "relative to that direction; steer elsewhere, change the weights, or read the "
+            "pattern itself with power(u, v)"
+        )
 
 
 def level_db(pattern: Pattern, steer: Direction, u: ArrayLike, v: ArrayLike) -> FloatArray:
@@ -61,33 +99,44 @@ def level_db(pattern: Pattern, steer: Direction, u: ArrayLike, v: ArrayLike) -> 
     return decibels(pattern.power(u, v) / pattern.power(steer.u, steer.v))
 
 
-def directivity_db(
-    pattern: Pattern, layout: Layout, steer: Direction, whole_sphere: bool = False
-) -> float:
-    """4π P(u0, v0) over the power in the upper half-space (eq. 39), or in the whole sphere."""
+def directivity_db(pattern: Pattern, layout: Placement, steer: Direction) -> float:
+    """4π P(u0, v0) over the power in the upper half-space (eq. 39)."""
     u, v, solid_angle = half_space_quadrature(layout.diameter)
     total = pattern.power(u, v) @ solid_angle
-    if whole_sphere:
-        total += pattern.power(u, v, below=True) @ solid_angle
     return float(decibels(4 * np.pi * pattern.power(steer.u, steer.v) / total))
 
 
-def beamwidth_deg(pattern: Pattern, layout: Layout, steer: Direction) -> float:
+def beamwidth_deg(pattern: Pattern, layout: Placement, steer: Direction) -> float:
     """The widest half-power width over the great circles through the beam (eq. 45).
 
     A cut that stays above half power ends at the horizon.
     """
-    cuts = np.linspace(0, np.pi, 36, endpoint=False)
-    spacing = cuts[1]
+    return _width_and_shoulder(pattern, layout, steer)[0]
+
+
+def _width_and_shoulder(
+    pattern: Pattern, layout: Placement, steer: Direction
+) -> tuple[float, Lobe]:
+    """Both need the half-power angles, so one fan of rays zooms in on both."""
+    cuts, extra = np.linspace(0, np.pi, 36, endpoint=False), np.empty(0)
+    spacing, shoulder = cuts[1], NO_LOBE
     for _ in range(3):  # a fan beam is widest in a very narrow range of cuts
-        rays = Rays.fan(steer, np.append(cuts, cuts + np.pi))
-        widths = half_power_angles(pattern, layout, rays).reshape(2, -1).sum(axis=0)
-        cuts = cuts[widths.argmax()] + spacing * np.linspace(-1, 1, 21)
-        spacing /= 10
-    return float(np.degrees(widths.max()))
+        bearings = np.concatenate([cuts, cuts + np.pi, extra])
+        rays = Rays.fan(steer, bearings)
+        angles = half_power_angles(pattern, layout, rays)
+        widths = angles[: 2 * cuts.size].reshape(2, -1).sum(axis=0)
+        zoom = spacing * np.linspace(-1, 1, 21)
+        cuts, spacing = cuts[widths.argmax()] + zoom, spacing / 10
+        if (seen := SHOULDER * angles < rays.horizon).any():
+            u, v = (x[seen, 0] for x in rays.directions(SHOULDER * angles[:, None]))
+            levels = level_db(pattern, steer, u, v)
+            best = levels.argmax()
+            shoulder = Lobe(float(levels[best]), float(u[best]), float(v[best]))
+            extra = bearings[seen][best] + zoom
+    return float(np.degrees(widths.max())), shoulder
 
 
-def half_power_angles(pattern: Pattern, layout: Layout, rays: Rays) -> FloatArray:
+def half_power_angles(pattern: Pattern, layout: Placement, rays: Rays) -> FloatArray:
     """[N]: how far each ray runs, in radians, until the power first halves or it sets."""
     half, horizon = pattern.power(rays.beam[0], rays.beam[1]) / 2, rays.horizon
     low, step = np.zeros(horizon.size), np.full(horizon.size, 0.1 / max(layout.diameter, 1))

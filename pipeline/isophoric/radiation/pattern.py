@@ -9,11 +9,14 @@ from numpy.typing import ArrayLike
 from isophoric.geometry.arguments import checked_cosines, refuse_unless_instance
 from isophoric.geometry.arrays import ComplexArray, FloatArray
 from isophoric.geometry.direction import BROADSIDE, Direction
-from isophoric.geometry.layout import Layout
+from isophoric.geometry.placement import Placement
 from isophoric.radiation.element import ISOTROPIC, Pattern, refuse_unless_steered_element
+from isophoric.radiation.interpolated_sum import InterpolatedSum
 from isophoric.radiation.metrics import Figures, figures_of_merit
 
 _BLOCK = 2048  # directions at a time, so that the work stays in the cache
+# From here on, interpolating repays its grid: directions in one call, sites, free positions.
+_MANY_DIRECTIONS, _MANY_SITES, _MANY_POSITIONS = 4096, 1600, 16
 
 
 def phase_powers(phase: FloatArray, count: int) -> ComplexArray:
@@ -42,28 +45,90 @@ def array_factor(weights: ArrayLike, chi: ArrayLike, psi: ArrayLike) -> ComplexA
 
 @dataclass(frozen=True, eq=False)
 class AnalyticPattern:
-    """The pattern of a layout of identical elements. `weights` [H] multiply the steering."""
+    """The pattern of identical elements without coupling.
 
-    layout: Layout
+    Args:
+        layout: Where the H elements stand, on a lattice or not.
+        element: The power pattern of each, such as `element_pattern("cosine-y")`.
+        steer: Where the beam is steered.
+        weights: Complex factors on the steering phases: one number, [H], or a [P, Q] table.
+    """
+
+    layout: Placement
     element: Pattern = ISOTROPIC
     steer: Direction = BROADSIDE
     weights: ArrayLike = 1.0
 
     def __post_init__(self) -> None:
-        refuse_unless_instance("layout", self.layout, Layout, "Layout(mask, lattice)")
+        refuse_unless_instance("layout", self.layout, Placement, "Layout(mask, lattice)")
         refuse_unless_steered_element(self.element, self.steer)
 
     @cached_property
-    def _site_weights(self) -> ComplexArray:
-        table = np.zeros(self.layout.shape, complex)
-        table[self.layout.mask] = self.layout.checked_weights(self.weights)
-        return table
-
-    @cached_property
     def figures(self) -> Figures:
+        """The figures of merit; `InputError` if the steering direction is in a null."""
         return figures_of_merit(self, self.layout, self.steer)
 
     def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
+        """The element's power times |array factor|², linear, in the shape of u and v.
+
+        Args:
+            u: sin θ cos φ. Past ±1 the closed form goes on, with a `PastHorizonWarning`.
+            v: sin θ sin φ, likewise.
+            below: Look into the lower half-space.
+        """
         u, v = checked_cosines(u, v)
-        factor = array_factor(self._site_weights, *self.layout.lattice.phases(u, v, self.steer))
-        return self.element.power(u, v, below) * (factor.real**2 + factor.imag**2)
+        element = self.element.power(u, v, below)
+        if below and not element.any():
+            return element
+        return element * (self._free_factor if self._table is None else self._lattice_factor)(u, v)
+
+    @cached_property
+    def _weights(self) -> ComplexArray:
+        return self.layout.checked_weights(self.weights)
+
+    @cached_property
+    def _table(self) -> ComplexArray | None:
+        """The weights by site, unless the elements miss the sites of a lattice."""
+        if not self.layout.has_lattice:
+            return None
+        sites = self.layout.site_indices - self.layout.site_indices.min(axis=0)
+        if np.ptp(self.layout.positions - sites @ self.layout.lattice.basis, axis=0).max() > 1e-7:
+            return None
+        table = np.zeros(sites.max(axis=0) + 1, complex)
+        table[tuple(sites.T)] = self._weights
+        return table
+
+    @cached_property
+    def _positions(self) -> FloatArray:
+        return self.layout.positions - self.layout.centre
+
+    @cached_property
+    def _steered(self) -> ComplexArray:
+        return self._weights * np.exp(-2j * np.pi * self._positions @ (self.steer.u, self.steer.v))
+
+    @cached_property
+    def _interpolated(self) -> InterpolatedSum:
+        if self._table is None:
+            x, y = self._positions.T
+            return InterpolatedSum.of(self._steered, x, y, reach=1.0)
+        p, q = (np.arange(float(size)) for size in self._table.shape)
+        return InterpolatedSum.of(self._table, p, q, reach=0.5)
+
+    def _lattice_factor(self, u: FloatArray, v: FloatArray) -> FloatArray:
+        chi, psi = self.layout.lattice.phases(u, v, self.steer)
+        table = np.asarray(self._table)
+        if u.size > _MANY_DIRECTIONS and table.size > _MANY_SITES:
+            return self._interpolated(*((x / (2 * np.pi) + 0.5) % 1 - 0.5 for x in (chi, psi)))
+        factor = array_factor(table, chi, psi)
+        return factor.real**2 + factor.imag**2
+
+    def _free_factor(self, u: FloatArray, v: FloatArray) -> FloatArray:
+        uv = np.stack([u.ravel(), v.ravel()], axis=1)
+        is_large = u.size > _MANY_DIRECTIONS and self.layout.count > _MANY_POSITIONS
+        if (is_large or "_interpolated" in vars(self)) and np.abs(uv).max(initial=0) <= 1 + 1e-9:
+            return self._interpolated(u, v)
+        blocks = np.array_split(uv, 1 + len(uv) * self.layout.count // _BLOCK**2)
+        sums = [
+            np.exp(2j * np.pi * (block @ self._positions.T)) @ self._steered for block in blocks
+        ]
+        return np.abs(np.concatenate(sums).reshape(u.shape)) ** 2

@@ -8,7 +8,7 @@ from scipy.ndimage import maximum_filter
 
 from isophoric.geometry.arrays import BoolArray, FloatArray, decibels
 from isophoric.geometry.direction import Direction
-from isophoric.geometry.layout import Layout
+from isophoric.geometry.placement import Placement
 from isophoric.radiation.element import Pattern
 from isophoric.radiation.main_region import MainRegion
 
@@ -31,42 +31,39 @@ class Lobe:
     v: float
 
 
+NO_LOBE = Lobe(np.nan, np.nan, np.nan)
+
+
 def find_sidelobes(
-    pattern: Pattern, layout: Layout, steer: Direction, region: MainRegion
+    pattern: Pattern, layout: Placement, steer: Direction, region: MainRegion | None
 ) -> tuple[Lobe, Lobe]:
-    """The maximum outside M, and the highest local maximum other than the main beam."""
+    """The maximum outside M, and the highest local maximum other than the main beam.
+
+    The second leaves shoulders out, so it is a lower bound on `peak_sll_db`.
+    """
+    if region and region.covers_all(layout.lattice, steer):
+        region = None
 
     def power(uv: FloatArray) -> FloatArray:
         return pattern.power(uv[..., 0], uv[..., 1])
 
     def outside(uv: FloatArray) -> BoolArray:
-        in_m = region.contains(*layout.lattice.phases(uv[..., 0], uv[..., 1], steer))
-        return ~in_m & (np.hypot(uv[..., 0], uv[..., 1]) <= 1 + 1e-12)
-
-    def rim(turn: FloatArray) -> FloatArray:
-        return np.stack([np.cos(turn), np.sin(turn)], axis=-1)
-
-    outline = layout.lattice.directions(*region.outline(_CURVE_POINTS_PER_LOBE), steer)
-
-    def edge(index: FloatArray) -> FloatArray:
-        return np.stack([np.interp(index, np.arange(x.size), x) for x in outline], axis=-1)
-
-    def visible(uv: FloatArray) -> BoolArray:
-        return np.hypot(uv[..., 0], uv[..., 1]) <= 1
+        """With no M to judge by, every lobe contends."""
+        counts = np.hypot(uv[..., 0], uv[..., 1]) <= 1 + 1e-12
+        if region:
+            counts &= ~region.contains(*layout.lattice.phases(uv[..., 0], uv[..., 1], steer))
+        return counts
 
     turns = np.linspace(
         0, 2 * np.pi, int(2 * np.pi * _CURVE_POINTS_PER_LOBE * layout.diameter) + 90
     )
-    centre = np.array([[steer.u, steer.v]])
-    steps = _grid_steps(layout)
-    borders = np.vstack(
-        [
-            _curve_maximum(power, rim, turns, outside),
-            _curve_maximum(power, edge, np.arange(float(outline[0].size)), visible),
-        ]
-    )
+    centre, steps, borders = np.array([[steer.u, steer.v]]), _grid_steps(layout), np.empty((0, 2))
+    if region:
+        outline = layout.lattice.directions(*region.outline(_CURVE_POINTS_PER_LOBE), steer)
+        on_rim = _curve_maximum(power, _rim, turns, outside)
+        borders = np.vstack([on_rim, _outline_maximum(power, outline)])
     beam = _climb(power, centre, steps)
-    seeds = np.vstack([_grid_maxima(power, centre, steps), _rim_maxima(power, rim(turns[:-1]))])
+    seeds = np.vstack([_grid_maxima(power, centre, steps), _rim_maxima(power, _rim(turns[:-1]))])
 
     def off_beam(uv: FloatArray) -> BoolArray:
         """A sidelobe has a dip between it and the beam; the ridge of a fan beam has none."""
@@ -88,23 +85,37 @@ def find_sidelobes(
 
     def highest(uv: FloatArray) -> Lobe:
         if not uv.size:
-            return Lobe(np.nan, np.nan, np.nan)
+            return NO_LOBE
         levels = power(uv) / power(centre)
         u, v = uv[levels.argmax()]
         return Lobe(float(decibels(levels.max())), float(u), float(v))
 
     counted = np.vstack([peaks[outside(peaks)], borders])
-    if region.covers_all(layout.lattice, steer):
-        counted = counted[:0]
-    return highest(counted), highest(peaks)
+    return highest(counted) if region else NO_LOBE, highest(peaks)
 
 
 _Power = Callable[[FloatArray], FloatArray]
 
 
-def _grid_steps(layout: Layout) -> FloatArray:
+def _rim(turn: FloatArray) -> FloatArray:
+    return np.stack([np.cos(turn), np.sin(turn)], axis=-1)
+
+
+def _outline_maximum(power: _Power, outline: tuple[FloatArray, FloatArray]) -> FloatArray:
+    corners = np.arange(float(outline[0].size))
+
+    def edge(index: FloatArray) -> FloatArray:
+        return np.stack([np.interp(index, corners, x) for x in outline], axis=-1)
+
+    return _curve_maximum(power, edge, corners, lambda uv: np.hypot(uv[..., 0], uv[..., 1]) <= 1)
+
+
+def _grid_steps(layout: Placement) -> FloatArray:
     """Two (u, v) steps, as rows, fine enough for the aperture's lobes and for the element."""
-    sides = layout.lattice.basis * np.array(layout.shape)[:, None]
+    if layout.has_lattice:
+        sides = layout.lattice.basis * np.array(layout.shape)[:, None]
+    else:
+        sides = np.diag(np.ptp(layout.positions, axis=0) + 0.5)
     steps = np.linalg.inv(sides).T / _GRID_POINTS_PER_LOBE
     return steps / np.maximum(np.hypot(*steps.T) / 0.04, 1)[:, None]
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from isophoric.formats.hdf5 import axis, creating, dataset, group, units_of
 from isophoric.geometry.arrays import FloatArray
-from isophoric.geometry.layout import Layout
+from isophoric.geometry.placement import Placement
 from isophoric.radiation.beam import Beam
 from isophoric.radiation.element import (
     ClosedFormElement,
@@ -59,7 +59,7 @@ def write_result(path: Path, result: Result) -> None:
             group(file, "solver_differences", **result.solver_differences)
 
 
-def write_layout(node: h5py.Group, layout: Layout) -> None:
+def write_layout(node: h5py.Group, layout: Placement) -> None:
     p = axis(node, "p", np.arange(layout.shape[0]), "1", "site index along d1")
     q = axis(node, "q", np.arange(layout.shape[1]), "1", "site index along d2")
     xy = axis(node, "xy", ["x", "y"], "1", "Cartesian component")
@@ -196,7 +196,7 @@ def _write_columns(
         dataset(node, name, values, axes, units_of(name), f"{name} {meaning}")
 
 
-def _port_axis(node: h5py.Group, name: str, layout: Layout) -> h5py.Dataset:
+def _port_axis(node: h5py.Group, name: str, layout: Placement) -> h5py.Dataset:
     numbers = np.arange(1, layout.count + 1)
     return axis(node, name, numbers, "1", "port number, in the mask's row-major order")
 

@@ -10,7 +10,7 @@ from isophoric.errors import InputError
 from isophoric.geometry.arguments import finite_reals
 from isophoric.geometry.arrays import FloatArray, by_column
 from isophoric.geometry.direction import Direction
-from isophoric.geometry.layout import Layout
+from isophoric.geometry.placement import Placement
 from isophoric.radiation.beam import Beam
 from isophoric.radiation.element import Pattern
 from isophoric.radiation.metrics import FIGURE_NAMES, figures_of_merit
@@ -38,7 +38,7 @@ class Scan:
 
 def scan(
     steered: Callable[[Direction], Pattern],
-    layout: Layout,
+    layout: Placement,
     element: Pattern,
     require: Requirements,
     theta_deg: ArrayLike | Iterator[float] | Set[float],

@@ -13,7 +13,7 @@ from isophoric.geometry.arguments import (
 )
 from isophoric.geometry.arrays import ComplexArray, FloatArray, by_column
 from isophoric.geometry.direction import Direction
-from isophoric.geometry.layout import Layout
+from isophoric.geometry.placement import Placement
 from isophoric.radiation.element import Pattern
 from isophoric.radiation.metrics import figures_of_merit
 from isophoric.verdicts.requirements import Requirements, satisfies
@@ -66,7 +66,7 @@ class Tolerance:
 
 def monte_carlo(
     weighted: Callable[[ComplexArray], Pattern],
-    layout: Layout,
+    layout: Placement,
     steer: Direction,
     require: Requirements,
     errors: Errors,

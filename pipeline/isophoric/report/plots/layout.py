@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection
 
 from isophoric.geometry.arrays import FloatArray
-from isophoric.geometry.layout import Layout
+from isophoric.geometry.placement import Placement
 from isophoric.radiation.beam import Beam
 from isophoric.report.plots.canvas import BLUE, GREY, axis_for, legend_below
 from isophoric.report.wording import counted
@@ -32,7 +32,7 @@ def plot_layout(result: Result, model: str | None = None, *, ax: Axes | None = N
     return ax
 
 
-def draw_sites(ax: Axes, layout: Layout) -> None:
+def draw_sites(ax: Axes, layout: Placement) -> None:
     """The empty sites, on axes in wavelengths that hold the whole aperture."""
     empty = np.argwhere(~layout.mask) @ layout.lattice.basis
     if empty.size:
@@ -45,7 +45,7 @@ def draw_sites(ax: Axes, layout: Layout) -> None:
     ax.set_aspect("equal", adjustable="datalim")
 
 
-def discs(ax: Axes, layout: Layout, centres: FloatArray, share: float) -> EllipseCollection:
+def discs(ax: Axes, layout: Placement, centres: FloatArray, share: float) -> EllipseCollection:
     """Discs that take this share of the spacing, so that they never overlap at any figure size."""
     width = share * layout.lattice.nearest_spacing
     drawn = EllipseCollection(
