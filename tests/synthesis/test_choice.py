@@ -9,11 +9,13 @@ from hypothesis import strategies as st
 from isophoric.errors import InputError
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
+from isophoric.geometry.layout import Layout
 from isophoric.radiation.element import ClosedFormElement
 from isophoric.radiation.metrics import FIGURE_NAMES
 from isophoric.radiation.radiator import refuse_contact
 from isophoric.radiators.dipole import Dipole
 from isophoric.sets.catalogue import entries, first_generator, generators
+from isophoric.sets.difference_set import DifferenceSet
 from isophoric.synthesis.choice import choose
 from isophoric.synthesis.problem import Problem, Search
 from isophoric.synthesis.search import search
@@ -21,6 +23,8 @@ from isophoric.verdicts.requirements import Level, Requirements
 
 SKEWED = Lattice((0.5, 0), (0.3, 0.5))
 ISOTROPIC_COLUMN = Problem(require=Requirements(-23, None, 29, 6, (Level(0.53, 0.045, -30),)))
+LINE = np.isin(np.arange(7), (0, 1, 3))
+LINES = DifferenceSet(LINE[None]), DifferenceSet(LINE[:, None])
 DIPOLE_COLUMN = Problem(
     element=ClosedFormElement("cosine-x"),
     require=Requirements(-18, None, 22, 12, (Level(-0.375, -0.025, -25),)),
@@ -127,6 +131,40 @@ def test_a_set_alone_gets_the_square_half_wave_lattice():
     assert choose(Problem(generators=generators((11, 13)))).lattice == Lattice((0.5, 0), (0, 0.5))
 
 
+@pytest.mark.parametrize("line", LINES)
+def test_a_line_alone_gets_half_wave_spacing_and_a_directivity_of_its_count(line):
+    choice, found = synthesize(Problem(generators=(line,)))
+    assert choice.lattice == Lattice((0.5, 0), (0, 0.5))
+    assert found.figures.true_directivity_dbi == pytest.approx(10 * np.log10(3))
+
+
+@settings(max_examples=10)
+@given(st.sampled_from(LINES), st.floats(0, 70), st.floats(0, 360), st.floats(0, 40), st.booleans())
+def test_a_line_shows_no_grating_ridge_and_its_elements_do_not_touch(line, theta, phi, cone, wire):
+    steer, radiator = Direction(theta, phi), Dipole(length=1.2) if wire else None
+    problem = Problem(steer=steer, generators=(line,), scan_cone_deg=cone, radiator=radiator)
+    layout = Layout(line.mask, choose(problem).lattice)
+    step = layout.positions[1] - layout.positions[0]
+    u, v = np.cos(np.arange(360)), np.sin(np.arange(360))
+    for beam in (steer, *(Direction(cone, bearing) for bearing in range(0, 360, 15))):
+        assert np.abs(step @ (u - beam.u, v - beam.v)).max() < 6 / 7
+    refuse_contact(layout, radiator or Dipole(length=0.3))
+
+
+@pytest.mark.parametrize("line", LINES)
+def test_a_line_gets_a_sample_on_a_required_direction(line):
+    level = Level(0.43, 0.31, -6)
+    choice, found = synthesize(Problem(require=Requirements(levels=(level,)), generators=(line,)))
+    assert array_level_db(found.layout, Direction(), level) == pytest.approx(sample_db(line))
+    assert any("is certified" in note for note in choice.notes)
+
+
+@pytest.mark.parametrize("line", LINES)
+def test_a_line_is_stretched_for_a_required_directivity(line):
+    require = Requirements(peak_sll_db=-2, directivity_db=8)
+    assert synthesize(Problem(require=require, generators=(line,)))[1].meets
+
+
 def test_a_given_set_and_lattice_are_kept_with_a_warning_of_grating_lobes():
     wide = Lattice((0.8, 0), (0, 0.8))
     choice = choose(Problem(generators=generators((5, 7)), lattice=wide, scan_cone_deg=30))
@@ -180,3 +218,9 @@ def test_the_notes_say_when_their_figures_are_not_those_of_the_final_layout():
     problem = Problem(require=Requirements(sll_db=-10), generators=(first_generator((8, 8)),))
     assert "about that layout" in choose(replace(problem, search=Search("wide"))).notes[0]
     assert "about that layout" not in " ".join(choose(problem).notes)
+
+
+@pytest.mark.slow
+def test_the_documented_refusal_offers_the_best_peak_sidelobe():
+    with pytest.raises(InputError, match=r"peak_sll_db -15\.9, by the 24x24 set of 276"):
+        choose(Problem(require=Requirements(peak_sll_db=-25)))

@@ -217,7 +217,7 @@ def _lattice_duties(problem: Problem, pinned: tuple[Level, ...] = ()) -> str:
     ]
     duties += [f"puts a sample on ({level.u:g}, {level.v:g})" for level in pinned]
     if problem.radiator is not None:
-        duties.append("leaves room for the dipole")
+        duties.append("leaves room for the element")
     return " and ".join(duties)
 
 

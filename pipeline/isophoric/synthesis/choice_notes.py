@@ -7,7 +7,7 @@ from isophoric.geometry.direction import BROADSIDE
 from isophoric.geometry.lattice import Lattice
 from isophoric.radiation.main_region import MainRegion
 from isophoric.synthesis.lattice_candidates import (
-    DIPOLE_CLEARANCE,
+    ELEMENT_CLEARANCE,
     MESH_STEP,
     leaves_room,
     on_mesh,
@@ -47,7 +47,7 @@ def lattice_notes(problem: Problem, lattice: Lattice) -> list[str]:
         f"{cone}."
     ]
     if problem.radiator is not None:
-        notes.append(f"It leaves at least {DIPOLE_CLEARANCE} wavelengths between the dipoles.")
+        notes.append(f"It leaves at least {ELEMENT_CLEARANCE} wavelengths between the elements.")
     if on_mesh(lattice.basis[None])[0]:
         notes.append(f"Its components are multiples of {MESH_STEP} wavelengths.")
     return notes
@@ -144,8 +144,9 @@ def _given_lattice_warnings(problem: Problem, lattice: Lattice) -> list[str]:
     cone = problem.scan_cone_deg
     if cone and lattice.grating_lobes(BROADSIDE, 1 + math.sin(math.radians(cone))).size:
         warnings.append(f"It shows a grating lobe within the scan cone of {cone:g}°.")
-    if not leaves_room(problem, lattice.basis[None])[0]:
+    shape = problem.generators[0].shape if problem.generators else (2, 2)  # or any but a line
+    if not leaves_room(problem, shape, lattice.basis[None])[0]:
         warnings.append(
-            f"It leaves less than {DIPOLE_CLEARANCE} wavelengths between neighbouring dipoles."
+            f"It leaves less than {ELEMENT_CLEARANCE} wavelengths between neighbouring elements."
         )
     return warnings

@@ -11,10 +11,11 @@ import numpy as np
 
 from isophoric.geometry.arrays import BoolArray, FloatArray
 from isophoric.synthesis.problem import Problem
+from isophoric.theory.bounds import sample_counts
 from isophoric.verdicts.requirements import Level
 
 MESH_STEP = 0.05
-DIPOLE_CLEARANCE = 0.03
+ELEMENT_CLEARANCE = 0.03
 # Nearer sites couple strongly, and would lower `sll_db` only by swelling M over the disc.
 NEAREST_SPACING = 0.5
 _LONGEST_AXIS = 1.5
@@ -69,13 +70,15 @@ def candidate_bases(
         if around is None:
             batches.insert(0, _on_mesh_with_samples(shape, pins))
         seeds = _distinct(np.concatenate(batches))
+    if 1 in shape:
+        seeds = _lines(seeds[:, shape.index(max(shape))], shape)
     seeds = seeds[_well_formed(seeds)]
-    return seeds[leaves_room(problem, seeds) & _hides_grating_lobes(problem, shape, seeds)]
+    return seeds[leaves_room(problem, shape, seeds) & _hides_grating_lobes(problem, shape, seeds)]
 
 
 def on_sample(bases: FloatArray, shape: tuple[int, int], deltas: FloatArray) -> BoolArray:
     """[N, K]: whether P d1·Δ and Q d2·Δ are both whole numbers (eq. 44)."""
-    index = bases @ deltas.T * np.array(shape)[:, None]
+    index = bases @ deltas.T * sample_counts(shape)[:, None]
     return np.abs(index - np.rint(index)).max(axis=1) < 1e-6
 
 
@@ -95,13 +98,14 @@ def reciprocal(bases: FloatArray) -> FloatArray:
     return cofactors / _signed_areas(bases)[:, None, None]
 
 
-def leaves_room(problem: Problem, bases: FloatArray) -> BoolArray:
+def leaves_room(problem: Problem, shape: tuple[int, int], bases: FloatArray) -> BoolArray:
     if problem.radiator is None:
         return np.ones(len(bases), bool)
     # A long element can reach past its nearest neighbours.
     reach = max(2, math.ceil(2 * problem.radiator.span / NEAREST_SPACING))
     steps = np.mgrid[0 : reach + 1, -reach : reach + 1].reshape(2, -1).T[reach + 1 :]
-    return problem.radiator.touches(steps @ bases, DIPOLE_CLEARANCE - 1e-9).sum(axis=1) == 0
+    steps = steps[~steps[:, np.equal(shape, 1)].any(axis=1)]  # a line has no neighbours across it
+    return problem.radiator.touches(steps @ bases, ELEMENT_CLEARANCE - 1e-9).sum(axis=1) == 0
 
 
 def _signed_areas(bases: FloatArray) -> FloatArray:
@@ -145,6 +149,14 @@ def _on_mesh_with_samples(shape: tuple[int, int], pins: FloatArray) -> FloatArra
     return np.array(pairs).reshape(-1, 2, 2)
 
 
+def _lines(axes: FloatArray, shape: tuple[int, int]) -> FloatArray:
+    """Lattices for one row along `axes` [N, 2]. The other axis holds no site, so it is plain."""
+    across = (
+        axes[:, ::-1] * (-1, 1) * NEAREST_SPACING / np.maximum(np.hypot(*axes.T), 1e-9)[:, None]
+    )
+    return _distinct(np.stack((-across, axes) if shape[0] == 1 else (axes, across), axis=1))
+
+
 def _distinct(bases: FloatArray) -> FloatArray:
     bases = bases.round(12) + 0.0  # adding zero turns −0.0 into 0.0
     _, first = np.unique(bases.reshape(-1, 4).round(8) @ np.sqrt([2, 3, 5, 7]), return_index=True)
@@ -163,6 +175,12 @@ def _well_formed(bases: FloatArray) -> BoolArray:
 
 def _hides_grating_lobes(problem: Problem, shape: tuple[int, int], bases: FloatArray) -> BoolArray:
     """Eq. 25, for each lobe out to its first null: a skirt on the horizon is as bad as its peak."""
+    steer = np.array([problem.steer.u, problem.steer.v])
+    cone = math.sin(math.radians(problem.scan_cone_deg or 0))
+    if 1 in shape:  # a line's grating lobes are ridges across it, at d·Δ = ±1
+        axes = bases[:, shape.index(max(shape))]
+        spacing = np.hypot(*axes.T)
+        return spacing + np.maximum(np.abs(axes @ steer), spacing * cone) < 1 - 1 / max(shape)
     dual = reciprocal(bases)
     lobes = _NEIGHBOURS @ dual
     half_widths = np.swapaxes(dual / np.array(shape)[:, None], 1, 2)
@@ -173,10 +191,9 @@ def _hides_grating_lobes(problem: Problem, shape: tuple[int, int], bases: FloatA
         skirt = np.hypot(inwards[..., 0], inwards[..., 1]) / distance
         return (distance - skirt > radius).all(axis=1)
 
-    steer = np.array([problem.steer.u, problem.steer.v])
     hidden = beyond(steer + lobes, 1)
     if steer.any():
         hidden &= beyond(steer - lobes, 1)
     if problem.scan_cone_deg is not None:
-        hidden &= beyond(lobes, 1 + math.sin(math.radians(problem.scan_cone_deg)))
+        hidden &= beyond(lobes, 1 + cone)
     return hidden

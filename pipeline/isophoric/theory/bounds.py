@@ -7,7 +7,7 @@ import numpy as np
 
 from isophoric.errors import InputError
 from isophoric.geometry.arguments import refuse_unless_size
-from isophoric.geometry.arrays import decibels
+from isophoric.geometry.arrays import IntArray, decibels
 from isophoric.geometry.direction import BROADSIDE, Direction
 from isophoric.geometry.lattice import Lattice, refuse_unless_lattice
 from isophoric.radiation.element import ISOTROPIC, Pattern, refuse_unless_steered_element
@@ -31,6 +31,11 @@ def sample_ratio(shape: tuple[int, int], count: int) -> float:
     """(H − γ) / H²: every sample of the array factor against its peak (eqs. 23, 24)."""
     sites = shape[0] * shape[1]
     return (sites - count) / (count * (sites - 1))
+
+
+def sample_counts(shape: tuple[int, int]) -> IntArray:
+    """The samples in a turn of χ and of ψ; 0 across a line, where any phase is as good (eq. 44)."""
+    return np.where(np.equal(shape, 1), 0, shape)
 
 
 def ripple_factor(sites: int) -> float:
@@ -81,7 +86,7 @@ def sample_level_db(
     v: float,
 ) -> float | None:
     """The level that eq. 24 fixes towards (u, v), or None if no sample lies there (eq. 44)."""
-    index = np.array(lattice.phases(u, v, steer)) * shape / (2 * np.pi)
+    index = np.array(lattice.phases(u, v, steer)) * sample_counts(shape) / (2 * np.pi)
     nearest = np.rint(index)
     if np.abs(index - nearest).max() > _ON_SAMPLE:
         return None
