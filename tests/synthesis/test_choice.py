@@ -127,6 +127,12 @@ def test_certified_and_merely_met_are_told_apart():
     assert any(note.startswith("beamwidth_deg ≤ 10 is met but not certified") for note in notes)
 
 
+def test_requirements_on_the_ports_leave_the_choice_as_it_is():
+    require = Requirements(directivity_db=14)
+    with_ports = replace(require, realized_gain_dbi=12, active_vswr=3)
+    assert choose(Problem(require=with_ports)).notes == choose(Problem(require=require)).notes
+
+
 def test_a_set_alone_gets_the_square_half_wave_lattice():
     assert choose(Problem(generators=generators((11, 13)))).lattice == Lattice((0.5, 0), (0, 0.5))
 

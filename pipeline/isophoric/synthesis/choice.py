@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from isophoric.errors import InputError
 from isophoric.geometry.arrays import FloatArray, decibels
@@ -53,6 +53,7 @@ def choose(problem: Problem) -> Choice:
     if problem.generators and problem.lattice is not None:
         notes = ["The given set is kept.", *choice_notes.lattice_notes(problem, problem.lattice)]
         return Choice(problem.generators, problem.lattice, tuple(notes))
+    problem = replace(problem, require=problem.require.of_pattern)
     _refuse_nonsense(problem)
     return _choose_lattice(problem) if problem.generators else _Sweep(problem).choose()
 
@@ -60,7 +61,10 @@ def choose(problem: Problem) -> Choice:
 def _refuse_nonsense(problem: Problem) -> None:
     refuse_null(problem.element, problem.steer)
     if not (problem.generators or problem.require.limits):
-        raise InputError("there is nothing to choose a set by; give `require`, `set` or `layout`")
+        raise InputError(
+            "there is nothing to choose a set by; `require` a sidelobe level, directivity, "
+            "beamwidth or level, or give `set` or `layout`"
+        )
     if not 0 <= (problem.scan_cone_deg or 0) <= 90:
         raise InputError(f"scan_cone_deg {problem.scan_cone_deg:g} must be between 0 and 90")
     for name, limit in problem.require.limits.items():

@@ -9,9 +9,7 @@ from isophoric.geometry.direction import BROADSIDE, Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
 from isophoric.radiation.element import ISOTROPIC, Pattern, refuse_null
-from isophoric.radiation.main_region import MainRegion
 from isophoric.radiation.pattern import AnalyticPattern
-from isophoric.radiation.sidelobes import find_sidelobes
 from isophoric.sets.difference_set import DifferenceSet
 from isophoric.synthesis.batch.aperture import Aperture, Shifts
 from isophoric.synthesis.batch.beam import Beamwidth, Directivity
@@ -47,9 +45,7 @@ def figures_by_shift(
             figures[name][chunk] = gauge(shifts[chunk])
     # On a very small aperture no sidelobe may stand clear of the main beam's skirt.
     unbounded = np.minimum(figures["sll_db"], figures["peak_sll_db"]) <= NO_LEVEL_DB
-    region = MainRegion(generator.shape, generator.count)
     for number, mask in zip(numbers[unbounded], shifts[numbers[unbounded]], strict=True):
-        layout = Layout(mask, lattice)
-        lobes = find_sidelobes(AnalyticPattern(layout, element, steer), layout, steer, region)
-        figures["sll_db"][number], figures["peak_sll_db"][number] = (x.level_db for x in lobes)
+        exact = AnalyticPattern(Layout(mask, lattice), element, steer).figures
+        figures["sll_db"][number], figures["peak_sll_db"][number] = exact.sll_db, exact.peak_sll_db
     return {name: values.reshape(generator.shape) for name, values in figures.items()}
