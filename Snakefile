@@ -1,6 +1,6 @@
 """isophoric: from a study file to verdicts. `--configfile STUDY.yaml` replaces the default study."""
 
-from isophoric.workflow.snakefile import finish, growing, job_words, load_flow, start
+from isophoric.workflow.snakefile import finish, growing, load_flow, run_job, start
 
 flow = load_flow(workflow, config)
 folders = flow.folders

@@ -16,18 +16,18 @@ from isophoric.geometry.direction import BROADSIDE, Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import as_mask
 from isophoric.radiation.element import ISOTROPIC, Pattern
+from isophoric.radiation.radiator import Radiator
 from isophoric.results.reader import open_result
 from isophoric.results.result import Result
 from isophoric.sets.catalogue import first_generator
 from isophoric.sets.difference_set import DifferenceSet
-from isophoric.solvers.openems.solver import element_alone
-from isophoric.study.design import key_of
-from isophoric.study.elements import dipole_of, pattern_of, resolve_element
+from isophoric.solvers.alone import simulate_alone
+from isophoric.study.elements import resolve_element
 from isophoric.study.load import study_of
 from isophoric.study.schema import Place
 from isophoric.synthesis import skew
 from isophoric.workflow import stages
-from isophoric.workflow.flow import Flow
+from isophoric.workflow.versions import flow_of, refuse_missing_solvers
 
 
 def difference_set(shape: tuple[int, int], count: int | None = None) -> BoolArray:
@@ -39,11 +39,13 @@ def difference_set(shape: tuple[int, int], count: int | None = None) -> BoolArra
 def element_pattern(
     element: str | PathLike[str], frequency_hz: float | str | None = None
 ) -> Pattern:
-    """The pattern of a library name, an element YAML or a pattern file. A dipole is simulated."""
+    """The pattern of a library name, an element YAML or a pattern file. A radiator is simulated."""
     refuse_unless_instance("element", element, str | PathLike, "'cosine-x' or 'patch.ffd'")
     hertz = None if frequency_hz is None else parse_frequency_hz(frequency_hz)
-    spec = resolve_element(fspath(element), Path(), hertz)
-    return pattern_of(spec) or element_alone(dipole_of(spec))
+    resolved = resolve_element(fspath(element), Path(), hertz)
+    if isinstance(resolved.source, Radiator):
+        return simulate_alone(resolved.source)[0]
+    return resolved.rough_pattern()
 
 
 def figures_by_skew(
@@ -71,21 +73,16 @@ def run_design(
     )
     if len(study.designs) > 1:
         raise InputError("run_design takes one design; run a sweep with `isophoric run`")
-    flow, (one,) = Flow(study), study.designs
-    folders, layout_key = flow.folders, flow.layout_keys[one.folder]
+    flow = flow_of(study)
+    folders, (one,) = flow.folders, flow.designs.values()
     folders.refuse_foreign_files(study)
     if not folders.is_current(one):
+        refuse_missing_solvers(flow)
         flow.write_design(one.folder)
-        if one.element_request and not folders.element(key := key_of(one.element_request)).exists():
-            flow.write_request("elements", key)
-            stages.element(folders, key, *flow.pattern_file(key))
-        if not folders.layout(layout_key).exists():
-            flow.write_request("layouts", layout_key)
-            stages.synthesize(folders, layout_key)
-        for simulation in flow.simulations():
-            flow.write_request("simulations", simulation.key)
-            for batch in simulation.batches(study.execution.job_minutes):
-                stages.simulate(folders, simulation.key, batch)
+        # Each job may bring others to light: a simulation is named by its layout.
+        while job := next((j for j in flow.all_needs(one) if not j.output.exists()), None):
+            flow.write_request(job.request.key)
+            stages.STAGES[job.stage](folders, *job.arguments)
         stages.result(folders, one.folder, one.fingerprint)
     return open_result(folders.result(one.folder))
 

@@ -12,6 +12,7 @@ from isophoric.cli.main import main
 from isophoric.formats.patterns import read_ffd
 from isophoric.solvers.openems.locate import VARIABLE
 from isophoric.study.load import load_study
+from isophoric.study.record import record_of
 from machine import needs_openems, needs_program
 from small_result import small_result
 
@@ -42,7 +43,7 @@ def test_each_commented_key_of_the_starter_study_can_be_switched_on(tmp_path, ke
     study = tmp_path / "study.yaml"
     study.write_text(study.read_text().replace(f"# {key}:", f"{key}:"))
     (tmp_path / "mine.csv").write_text("1,0,1\n0,1,1\n")
-    assert key in load_study(study).designs[0].spec
+    assert key in record_of(load_study(study).designs[0])
 
 
 def test_sets_keeps_those_whose_bounds_meet_the_requirement(capsys):

@@ -11,6 +11,11 @@ from isophoric.workflow.flow import Flow
 GIVEN = "set: {P: 8, Q: 8}, lattice: {d1: [0.5, 0], d2: [0.3, 0.5]}"
 
 
+def simulations(study):
+    flow = Flow(study)
+    return {request.key for folder in flow.designs for request in flow.simulated(folder)}
+
+
 @pytest.fixture
 def load(tmp_path):
     def loaded(design, name="a", encoding="utf-8"):
@@ -117,8 +122,12 @@ def test_a_users_element_is_read_beside_the_study(load, tmp_path):
     text = "model: dipole\r\nLength: 0,45\r\naxis: X\r\nheight: 0.2\r\nport_ohm: 50\r\n"
     (tmp_path / "mine.yaml").write_bytes(codecs.BOM_UTF8 + text.encode())
     (design,) = load(f"{GIVEN}, element: mine.yaml, fullwave: {{}}").designs
-    assert (design.dipole.length, design.dipole.axis, design.dipole.height) == (0.45, "x", 0.2)
-    assert design.spec["fullwave"]["source_ohm"] == 50
+    assert (design.radiator.length, design.radiator.axis, design.radiator.height) == (
+        0.45,
+        "x",
+        0.2,
+    )
+    assert design.simulated[0].source_ohm == 50
 
 
 def test_a_sweep_expands_into_named_designs_that_share_their_simulation(load):
@@ -132,13 +141,13 @@ def test_a_sweep_expands_into_named_designs_that_share_their_simulation(load):
         "a_theta30-phi0_1GHz",
         "a_theta30-phi0_2.4GHz",
     ]
-    assert len(Flow(study).simulations()) == 1
+    assert len(simulations(study)) == 1
 
 
 def test_only_what_changes_the_fields_changes_a_simulation(load):
     def key(rest, fullwave="ports: each"):
         study = load(f"{GIVEN}, search: none, fullwave: {{{fullwave}}}, {rest}")
-        return Flow(study).simulations()[0].key
+        return simulations(study).pop()
 
     assert key("") == key("require: {sll_db: -9}") == key("", "ports: each, source_ohm: 0")
     assert key("") != key("", "ports: each, cells_per_wavelength: 30")
@@ -152,7 +161,9 @@ def test_one_size_is_picked_from_a_file_of_sets(load, tmp_path):
     )
     with pytest.raises(InputError, match="Name one size"):
         load("set: sets.yaml")
-    assert load("set: {file: sets.yaml, Q: 7}").designs[0].spec["set"] == {"masks": [["0110100"]]}
+    assert load("set: {file: sets.yaml, Q: 7}").designs[0].sites.record == {
+        "set": {"masks": [["0110100"]]}
+    }
 
 
 @pytest.mark.parametrize("name", ["report.html", "paper/fig-02.png", "a/openems-model.xml"])

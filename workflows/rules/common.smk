@@ -2,19 +2,22 @@
 SMALL_IS_LOCAL = flow.study.execution.login_node
 
 
-# Snakemake reruns nothing for a parameter whose function takes `output`, and the interpreter
-# and the scratch folder change no result.
-def job(wildcards, output):
-    return job_words(flow)
+def jobs_before(wildcards):
+    request = flow.request(wildcards.key)
+    return [job.output for job in flow.needs(request)] if request else []
 
 
-# `exec` makes a job Snakemake's own child, so that it ends when Snakemake is killed.
-def stage(name, arguments=""):
-    return f"exec {{params.job:q}} {name} {{log:q}} {arguments}"
+def design_file(wildcards):
+    return flow.design_file(wildcards.design)
+
+
+def fingerprint(wildcards):
+    return flow.designs[wildcards.design].fingerprint
 
 
 wildcard_constraints:
     key="[0-9a-f]{16}",
     kind="elements|layouts|simulations",
+    solver=r"\w+",
     batch=r"together|\d+-\d+",
     design="[^_/][^/]*",

@@ -9,15 +9,13 @@ rule plots:
         folders.plotted("{design}"),
     log:
         folders.log("plots", "{design}"),
-    params:
-        job=job,
     resources:
         mem_mb=growing(1500),
         runtime=growing(10),
     message:
         "Plot {wildcards.design}"
-    shell:
-        stage("plots", "{wildcards.design:q}")
+    run:
+        run_job(flow, "plots", log, wildcards.design)
 
 
 rule paper:
@@ -26,15 +24,14 @@ rule paper:
     log:
         folders.log("paper", "figures"),
     params:
-        job=job,
         version=PACKAGE_VERSION,
     resources:
         mem_mb=growing(2000),
         runtime=growing(15),
     message:
         "Compute the paper's figures"
-    shell:
-        stage("paper")
+    run:
+        run_job(flow, "paper", log)
 
 
 rule report:
@@ -48,12 +45,10 @@ rule report:
         report=folders.report,
     log:
         folders.log("report", "study"),
-    params:
-        job=job,
     resources:
         mem_mb=growing(2000),
         runtime=growing(20),
     message:
         "Write the summary and the report"
-    shell:
-        stage("report", flow.key)
+    run:
+        run_job(flow, "report", log, flow.key)

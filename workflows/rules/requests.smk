@@ -9,7 +9,7 @@ rule request:
     message:
         "Describe the work {wildcards.key}"
     run:
-        flow.write_request(wildcards.kind, wildcards.key)
+        flow.write_request(wildcards.key)
 
 
 rule resolve_design:

@@ -1,23 +1,24 @@
-def solver_jobs(wildcards):
-    return flow.receipts(wildcards.design, lambda key: checkpoints.synthesize.get(key=key))
+def jobs_of_design(wildcards):
+    design = flow.designs[wildcards.design]
+    if design.simulated and not design.fixed_layout:
+        checkpoints.synthesize.get(key=flow.layouts[wildcards.design].key)
+    return [job.output for job in flow.needs(design)]
 
 
 rule result:
     input:
-        design=lambda wildcards: flow.design_file(wildcards.design),
-        layout=lambda wildcards: flow.layout_file(wildcards.design),
-        runs=solver_jobs,
+        design=design_file,
+        before=jobs_of_design,
     output:
         folders.result("{design}"),
     log:
         folders.log("result", "{design}"),
     params:
-        job=job,
-        fingerprint=lambda wildcards: flow.designs[wildcards.design].fingerprint,
+        fingerprint=fingerprint,
     resources:
         mem_mb=growing(lambda wildcards: flow.result_memory_mb(wildcards.design)),
         runtime=growing(lambda wildcards: flow.result_minutes(wildcards.design)),
     message:
         "Judge {wildcards.design}"
-    shell:
-        stage("result", "{wildcards.design:q} {params.fingerprint}")
+    run:
+        run_job(flow, "result", log, wildcards.design, params.fingerprint)

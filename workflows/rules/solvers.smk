@@ -1,73 +1,62 @@
 # Requests are twice the estimates, since nodes differ.
 
 
+def simulation(wildcards):
+    flow.request(wildcards.key)
+    return flow.simulations[wildcards.key]
+
+
 def memory_mb(wildcards):
-    return 2 * flow.simulation(wildcards.key).cost.memory_mb
+    return 2 * simulation(wildcards).cost.memory_mb
 
 
 def minutes(wildcards):
-    return 5 + 2 * flow.simulation(wildcards.key).seconds(wildcards.batch) / 60
+    return 5 + 2 * simulation(wildcards).seconds(wildcards.batch) / 60
 
 
 def cores(wildcards, attempt):
     """Ports stay on one thread each, where they cost least; one long run gets more on a retry."""
-    first = flow.simulation(wildcards.key).cost.threads
+    first = simulation(wildcards).cost.threads
     return first * attempt if wildcards.batch == "together" else first
 
 
-rule openems:
+rule simulate:
     input:
         request=ancient(folders.request("simulations", "{key}")),
+        before=jobs_before,
     output:
-        folders.receipt("openems", "{key}", "{batch}"),
+        folders.receipt("{solver}", "{key}", "{batch}"),
     log:
-        folders.log("openems", "{key}-{batch}"),
-    params:
-        job=job,
+        folders.log("{solver}", "{key}-{batch}"),
     threads: cores
     resources:
         mem_mb=growing(memory_mb),
         runtime=growing(minutes),
     message:
-        "Simulate the array {wildcards.key} in openEMS, ports {wildcards.batch}"
-    shell:
-        stage("simulate", "{wildcards.key} {wildcards.batch} {threads}")
+        "Simulate the array {wildcards.key} with {wildcards.solver}, ports {wildcards.batch}"
+    run:
+        run_job(flow, "simulate", log, wildcards.key, wildcards.batch, threads)
 
 
-rule nec2:
-    input:
-        request=ancient(folders.request("simulations", "{key}")),
-    output:
-        folders.receipt("nec2", "{key}", "{batch}"),
-    log:
-        folders.log("nec2", "{key}-{batch}"),
-    params:
-        job=job,
-    resources:
-        mem_mb=growing(memory_mb),
-        runtime=growing(minutes),
-    message:
-        "Simulate the array {wildcards.key} in NEC-2, ports {wildcards.batch}"
-    shell:
-        stage("simulate", "{wildcards.key} {wildcards.batch}")
+def jobs_before_solvers(wildcards):
+    return [job.output for job in flow.preparations(wildcards.design)]
 
 
 rule viewer_file:
     localrule: SMALL_IS_LOCAL
     input:
-        design=lambda wildcards: flow.design_file(wildcards.design),
-        layout=lambda wildcards: flow.layout_file(wildcards.design),
+        design=design_file,
+        before=jobs_before_solvers,
     output:
-        folders.viewer_file("{design}"),
+        folders.viewer_file("{design}", "{solver}"),
     log:
-        folders.log("viewer_file", "{design}"),
+        folders.log("viewer_file", "{design}-{solver}"),
     params:
-        job=job,
-        fingerprint=lambda wildcards: flow.designs[wildcards.design].fingerprint,
+        fingerprint=fingerprint,
     resources:
         mem_mb=growing(1000),
         runtime=growing(10),
     message:
-        "Write the openEMS model of {wildcards.design}"
-    shell:
-        stage("viewer_file", "{wildcards.design:q} {params.fingerprint}")
+        "Write the {wildcards.solver} model of {wildcards.design}"
+    run:
+        run_job(flow, "viewer_file", log, wildcards.design, params.fingerprint, wildcards.solver)

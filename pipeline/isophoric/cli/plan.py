@@ -6,14 +6,18 @@ from pathlib import Path
 from isophoric.cli.table import aligned
 from isophoric.errors import InputError
 from isophoric.geometry.layout import Layout
+from isophoric.geometry.placement import Placement
 from isophoric.study import limits
-from isophoric.study.design import Design, key_of, problem_of
-from isophoric.study.elements import dipole_of, pattern_of
+from isophoric.study.design import Design
 from isophoric.study.load import load_study
+from isophoric.study.requests import simulation_request
 from isophoric.synthesis.choice import choose
-from isophoric.workflow.folders import Folders
+from isophoric.synthesis.problem import Problem
+from isophoric.synthesis.sites import Torus, filled
+from isophoric.workflow.flow import Flow
+from isophoric.workflow.jobs import Simulation, run_files
 from isophoric.workflow.progress import duration
-from isophoric.workflow.simulations import Simulation
+from isophoric.workflow.versions import flow_of
 from isophoric.workflow.work_files import load_synthesized
 
 _HEADER = ("design", "solver", "ports", "elements", "jobs", "cells", "memory", "disk", "CPU time")
@@ -25,29 +29,37 @@ def plan(study: Path, cores: int | None) -> None:
     if cores is not None and cores < 1:
         raise InputError("--cores must be 1 or more")
     loaded, cores = load_study(study), cores or os.cpu_count() or 1
-    folders, seen = Folders(loaded.output), set()
+    flow = flow_of(loaded)
+    folders, seen = flow.folders, set()
     rows: list[tuple[object, ...]] = []
     jobs: list[tuple[float, float]] = []  # seconds and memory
     disk_mb = 0.0
-    for design in loaded.designs:
-        if not design.solvers:
+    for design in flow.designs.values():
+        if not design.simulated:
             rows.append((design.name, "analytic", *[""] * 7))
             continue
-        layout, is_final = _layout(design, folders)
-        for solver in design.solvers:
-            simulation = Simulation(design.simulation_request(solver, layout))
-            limits.check_simulation(simulation.request)
-            cost, batches = simulation.cost, simulation.batches(loaded.execution.job_minutes)
+        layout, sites, is_final = _layout(design, flow)
+        for simulated in design.simulated:
+            request = simulation_request(design, simulated, layout, sites)
+            limits.check_simulation(request.solver(), request.each)
+            simulation = Simulation(request, loaded.execution.job_minutes)
+            cost, batches, runs = simulation.cost, simulation.batches, run_files(folders, request)
             # Before their searches, two designs share a layout only if they ask the same.
-            identity = simulation.key, is_final or key_of(design.layout_request)
-            stored = sum(folders.run(simulation.key, run).exists() for run in simulation.runs)
-            share = 0 if identity in seen else 1 - is_final * stored / len(simulation.runs)
+            identity = request.key, is_final or flow.layouts[design.folder].key
+            stored = sum(path.exists() for path in runs)
+            share = 0 if identity in seen else 1 - is_final * stored / len(runs)
             own = [(share * simulation.seconds(b), cost.memory_mb) for b in batches if share]
             disk = cost.stored_mb * (1 + (identity not in seen))
             time = duration(sum(seconds for seconds, _ in own))
             rows.append(
                 (
-                    *(design.name, solver, simulation.request["ports"], layout.count, len(own)),
+                    *(
+                        design.name,
+                        simulated.solver,
+                        "each" if request.each else "together",
+                        layout.count,
+                        len(own),
+                    ),
                     *(f"{cost.cells:,}" if cost.cells else "", _size(cost.memory_mb), _size(disk)),
                     time if own else "shared" if identity in seen else "done",
                 )
@@ -55,7 +67,9 @@ def plan(study: Path, cores: int | None) -> None:
             seen.add(identity)
             jobs, disk_mb = jobs + own, disk_mb + disk
     solver_seconds = [seconds for seconds, _ in jobs]
-    other = _DESIGN_SECONDS * sum(not folders.is_current(design) for design in loaded.designs)
+    other = _DESIGN_SECONDS * sum(
+        not folders.is_current(design) for design in flow.designs.values()
+    )
     wall = max(sum(solver_seconds) / cores, *solver_seconds, 0) + other / min(cores, len(rows))
     memory = sum(sorted((memory for _, memory in jobs), reverse=True)[:cores])
     print(aligned([_HEADER, *rows], text_columns=(0, 1, 2)))
@@ -67,19 +81,31 @@ def plan(study: Path, cores: int | None) -> None:
     )
 
 
-def _layout(design: Design, folders: Folders) -> tuple[Layout, bool]:
-    """A layout of the right size, and whether it is the design's own."""
-    if (stored := folders.layout(key_of(design.layout_request))).exists():
-        return load_synthesized(stored).layout, True
-    if design.unsearched_layout:
-        return design.unsearched_layout, bool(design.fixed_layout)
-    # A dipole's textbook pattern is near enough to size the array.
-    element = pattern_of(design.spec["element"]) or dipole_of(design.spec["element"])
+def _layout(design: Design, flow: Flow) -> tuple[Placement, Placement, bool]:
+    """A layout of the right size, its sites, and whether it is the design's own."""
+    if (stored := flow.folders.layout(flow.layouts[design.folder].key)).exists():
+        made = load_synthesized(stored).outcome
+        return made.layout, made.sites, True
+    sites = design.sites
+    if sites.unsearched and sites.every_site:
+        return sites.unsearched, sites.every_site, bool(design.fixed_layout)
+    assert isinstance(sites, Torus)
+    problem = Problem(
+        design.element.rough_pattern(),
+        design.steer,
+        design.require,
+        sites.generators,
+        sites.lattice,
+        design.scan_cone_deg,
+        design.radiator,
+        search=design.search,
+    )
     try:
-        choice = choose(problem_of(design.layout_request, element))
+        choice = choose(problem)
     except InputError as error:
         raise InputError(f"design {design.name}: {error}") from None
-    return Layout(choice.generators[0].mask, choice.lattice), False
+    layout = Layout(choice.generators[0].mask, choice.lattice)
+    return layout, filled(layout), False
 
 
 def _size(megabytes: float) -> str:

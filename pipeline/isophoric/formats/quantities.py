@@ -15,6 +15,11 @@ PLAIN_TYPOGRAPHY = str.maketrans(
 )
 
 FREQUENCY_EXPONENTS = {"hz": 0, "khz": 3, "mhz": 6, "ghz": 9, "thz": 12}
+METRES = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "ft": 0.3048} | {
+    name: size
+    for names, size in (("um µm μm", 1e-6), ("mil mils thou", 25.4e-6), ("in inch inches", 0.0254))
+    for name in names.split()
+}
 # Below this, a number without a unit is far more likely to be in GHz or MHz than in Hz.
 LOWEST_BARE_HZ = 1e5
 
@@ -50,6 +55,13 @@ def parse_frequency_hz(value: str | float) -> float:
             f"write {text} GHz, {text} MHz or {text} Hz"
         )
     return hertz
+
+
+def parse_length_m(text: str) -> float | None:
+    """The metres of a number and its unit; None if the text ends in no unit of length."""
+    units = "|".join(METRES)
+    found = re.fullmatch(rf"(.*[\d.\s])({units})\.?", text.strip(), re.I | re.S)
+    return parse_number(found[1]) * METRES[found[2].lower()] if found else None
 
 
 def format_frequency(hertz: float) -> str:

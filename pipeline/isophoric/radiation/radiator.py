@@ -25,6 +25,8 @@ class Radiator(ABC):
 
     kind: ClassVar[str]
     is_lossless: ClassVar[bool] = False
+    # The keys of its element file, where they are not its fields.
+    file_keys: ClassVar[tuple[str, ...]] = ()
 
     if TYPE_CHECKING:  # fields of some kinds, and properties of others
 

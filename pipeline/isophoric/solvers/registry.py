@@ -15,6 +15,7 @@ class Entry:
 
     title: str
     classes: tuple[str, ...]
+    simulates: bool = True
 
     def able_for(self, radiator: Radiator) -> Iterator[type[Solver]]:
         return (one for one in map(resolve_name, self.classes) if one.can_model(radiator))
@@ -38,6 +39,11 @@ def solver_type(name: str, radiator: Radiator) -> type[Solver]:
 
 def solvers_for(radiator: Radiator) -> Iterator[str]:
     return (name for name, entry in SOLVERS.items() if any(entry.able_for(radiator)))
+
+
+def simulators() -> list[str]:
+    """Those that `fullwave` may name."""
+    return [name for name, entry in SOLVERS.items() if entry.simulates]
 
 
 def title_of(name: str) -> str:

@@ -5,10 +5,9 @@ properties:
   model:
     description: the kind of element
     type: string
-    enum: [isotropic, cosine-x, cosine-y, cosine-theta, dipole]
   exponent: {description: q of cosine-theta, type: number, minimum: 0, maximum: 100}
-  length: {description: the wire's length in wavelengths, type: number, minimum: 0.1, maximum: 2}
-  radius: {description: the wire's radius in wavelengths, type: number, minimum: 0.00001}
+  length: {description: the wire's length, type: number, length: true, minimum: 0.1, maximum: 2}
+  radius: {description: the wire's radius, type: number, length: true, minimum: 0.00001}
   axis: {description: the wire's direction, type: string, enum: [x, y, z]}
-  height: {description: the height above the ground plane in wavelengths, type: number, minimum: 0.02, maximum: 5}
+  height: {description: the height above the ground plane, type: number, length: true, minimum: 0.02, maximum: 5}
   port_ohm: {description: the port's impedance, type: number, minimum: 1, maximum: 100000}

@@ -1,20 +1,47 @@
-"""Resolve an element's name or file to plain data that describes it wholly."""
+"""Resolve an element's name or file to a closed form, a radiator or a pattern file."""
 
 import hashlib
-from dataclasses import asdict
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
 from isophoric.errors import InputError
 from isophoric.formats.patterns import read_element_pattern
 from isophoric.formats.yaml_file import read_yaml
-from isophoric.radiation.element import ClosedFormElement, TabulatedElement
-from isophoric.radiators.dipole import Dipole
-from isophoric.study.schema import Place, checked, schema_of, suggestion
+from isophoric.radiation.element import CLOSED_FORMS, ClosedFormElement, Pattern, TabulatedElement
+from isophoric.radiation.radiator import Radiator
+from isophoric.radiators.registry import radiator_type
+from isophoric.study.schema import Place, checked, schema_of
 from isophoric.study.shipped import ELEMENTS
+from isophoric.study.spelling import suggestion
 
-Spec = dict[str, Any]
-_KEYS = {"dipole": set(asdict(Dipole())), "cosine-theta": {"exponent"}}
+
+@dataclass(frozen=True)
+class PatternFile:
+    """It is known by its content, so it may be moved."""
+
+    path: str = field(compare=False)
+    sha256: str
+    frequency_hz: float | None
+
+    def read(self) -> TabulatedElement:
+        pattern = read_element_pattern(Path(self.path), self.frequency_hz)
+        if sha256_of(Path(self.path)) != self.sha256:
+            raise InputError(f"{self.path} changed while the study ran; run it again")
+        return pattern
+
+
+@dataclass(frozen=True)
+class Element:
+    """`solver` finds a radiator's pattern; by default, the first that can."""
+
+    name: str
+    source: ClosedFormElement | Radiator | PatternFile
+    solver: str | None = None
+
+    def rough_pattern(self) -> Pattern:
+        """The pattern, without a simulation: a radiator's is the textbook's."""
+        return self.source.read() if isinstance(self.source, PatternFile) else self.source
 
 
 def input_path(text: str, folder: Path) -> Path:
@@ -23,8 +50,7 @@ def input_path(text: str, folder: Path) -> Path:
     return path if path.exists() else Path(str(path).replace("\\", "/"))
 
 
-def resolve_element(text: str, folder: Path, frequency_hz: float | None) -> Spec:
-    """A `model` with its parameters; a pattern file is the model `file`, known by its hash."""
+def resolve_element(text: str, folder: Path, frequency_hz: float | None) -> Element:
     library = {path.stem: path for path in sorted(ELEMENTS.glob("*.yaml"))}
     path = library.get(text.strip().casefold()) or input_path(text, folder)
     if not path.is_file():
@@ -33,44 +59,30 @@ def resolve_element(text: str, folder: Path, frequency_hz: float | None) -> Spec
             + suggestion(text, list(library))
         )
     if path.suffix.lower() in (".yaml", ".yml"):
-        return {"name": path.stem, **_read_element(path)}
-    read_element_pattern(path, frequency_hz)
-    spec = {"model": "file", "sha256": _digest(path), "frequency_hz": frequency_hz}
-    return {"name": path.name, "path": str(path.absolute()), **spec}
+        return Element(path.stem, _read_element(path, frequency_hz))
+    return Element(path.name, PatternFile(str(path.absolute()), sha256_of(path), frequency_hz))
 
 
-def identity(spec: Spec) -> Spec:
-    """What an element's pattern depends on."""
-    return {key: value for key, value in spec.items() if key not in ("name", "path")}
-
-
-def dipole_of(spec: Spec) -> Dipole:
-    return Dipole(**{key: spec[key] for key in _KEYS["dipole"]})
-
-
-def pattern_of(spec: Spec) -> ClosedFormElement | TabulatedElement | None:
-    """The element's pattern, or None for a dipole, which must be simulated first."""
-    if spec["model"] == "file":
-        pattern = read_element_pattern(Path(spec["path"]), spec["frequency_hz"])
-        if _digest(Path(spec["path"])) != spec["sha256"]:
-            raise InputError(f"{spec['path']} changed while the study ran; run it again")
-        return pattern
-    if spec["model"] == "dipole":
-        return None
-    return ClosedFormElement(spec["model"], spec.get("exponent", 1.0))
-
-
-def _digest(path: Path) -> str:
+def sha256_of(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _read_element(path: Path) -> Spec:
+def _read_element(path: Path, frequency_hz: float | None) -> ClosedFormElement | Radiator:
     file = read_yaml(path)
     place = Place(str(path), file)
-    spec = checked(file.data or {}, schema_of("element"), place)
-    model = spec.pop("model")
-    for key in sorted(spec.keys() - _KEYS.get(model, set())):
+    keys = checked(file.data or {}, schema_of("element"), place, frequency_hz)
+    model = keys.pop("model")
+    for key in sorted(keys.keys() - _keys_of(model)):
         raise (place / key).error(f"the model {model} has no {key}; remove it")
     with place.blamed():
-        return {"model": model, **(asdict(Dipole(**spec)) if model == "dipole" else spec)}
+        if model in CLOSED_FORMS:
+            return ClosedFormElement(model, **keys)
+        return radiator_type(model).from_keys(keys)
+
+
+def _keys_of(model: str) -> set[str]:
+    if model in CLOSED_FORMS:
+        return {"exponent"} if model == "cosine-theta" else set()
+    kind: Any = radiator_type(model)
+    return set(kind.file_keys or (one.name for one in fields(kind)))

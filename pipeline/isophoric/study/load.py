@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import Any
 
 from isophoric.formats.yaml_file import read_yaml
+from isophoric.solvers.openems.locate import VARIABLE
 from isophoric.study import limits
 from isophoric.study.design import Design, folder_name
 from isophoric.study.elements import input_path
 from isophoric.study.resolve import Resolver
-from isophoric.study.schema import Place, checked, schema_of
+from isophoric.study.schema import LATER, Place, checked, schema_of
 from isophoric.study.sweeps import expand, sweep_size
 
+SCRATCH_VARIABLE = "ISOPHORIC_SCRATCH"
 _LONGEST_NAME_BYTES = 200
 _RESERVED = ("summary.csv", "report.html", "paper")
 
@@ -24,6 +26,12 @@ class Execution:
     scratch: str = ""
     openems_python: str = ""
     login_node: bool = True
+
+    @property
+    def environment(self) -> dict[str, str]:
+        """How the settings reach the jobs."""
+        named = {SCRATCH_VARIABLE: self.scratch, VARIABLE: self.openems_python}
+        return {variable: value for variable, value in named.items() if value}
 
 
 @dataclass(frozen=True)
@@ -42,7 +50,7 @@ def load_study(path: Path, output: str | None = None) -> Study:
 
 def study_of(data: Any, place: Place, folder: Path, output: str | None = None) -> Study:
     """The study in `data`, whose input paths start from `folder`."""
-    study = checked({} if data is None else data, schema_of("study"), place)
+    study = checked({} if data is None else data, schema_of("study"), place, LATER)
     if (size := sum(map(sweep_size, study["designs"].values()))) > limits.DESIGNS:
         raise (place / "designs").error(
             f"{size:,} designs is past the limit of {limits.DESIGNS:,}; split the sweep"

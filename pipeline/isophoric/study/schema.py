@@ -1,36 +1,46 @@
 """Check a YAML file against a schema, and give its values in the schema's own spelling."""
 
-import difflib
-from collections.abc import Iterator
+import operator
+import re
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from jsonschema import Draft202012Validator
-
 from isophoric.errors import InputError
-from isophoric.formats.quantities import parse_number
+from isophoric.formats.quantities import parse_length_m, parse_number
 from isophoric.formats.text import quoted
 from isophoric.formats.yaml_file import YamlFile, read_yaml
+from isophoric.geometry.arrays import SPEED_OF_LIGHT
+from isophoric.radiation.element import CLOSED_FORMS
+from isophoric.radiators.registry import RADIATORS
+from isophoric.solvers.registry import simulators
+from isophoric.study.spelling import suggestion
+from isophoric.synthesis.methods import METHODS
 
-_KINDS = {
-    "object": "keys and values",
-    "array": "a list",
-    "string": "text",
-    "number": "a number",
-    "integer": "a whole number",
-    "boolean": "true or false",
+Keys = dict[str, Any]
+# In place of a frequency: leave lengths with units as they are, until a sweep has given one.
+LATER = -1.0
+
+_NUMBER = (int, float)
+_KINDS: dict[str, tuple[str, tuple[type, ...]]] = {
+    "object": ("keys and values", (dict,)),
+    "array": ("a list", (list,)),
+    "string": ("text", (str,)),
+    "number": ("a number", _NUMBER),
+    "integer": ("a whole number", (int,)),
+    "boolean": ("true or false", (bool,)),
 }
-_LIMITS = {
-    "minimum": "is below the limit of {}",
-    "maximum": "is above the limit of {}",
-    "exclusiveMinimum": "must be above {}",
-    "exclusiveMaximum": "must be below {}",
-    "minItems": "has fewer than {} entries",
-    "maxItems": "has more than the limit of {} entries",
-    "minProperties": "is empty",
+_LIMITS: dict[str, tuple[tuple[type, ...], Callable[[Any, Any], bool], str]] = {
+    "minimum": (_NUMBER, operator.ge, "is below the limit of {}"),
+    "maximum": (_NUMBER, operator.le, "is above the limit of {}"),
+    "exclusiveMinimum": (_NUMBER, operator.gt, "must be above {}"),
+    "exclusiveMaximum": (_NUMBER, operator.lt, "must be below {}"),
+    "minItems": ((list,), operator.ge, "has fewer than {} entries"),
+    "maxItems": ((list,), operator.le, "has more than the limit of {} entries"),
+    "minProperties": ((dict,), operator.ge, "is empty"),
 }
 
 
@@ -67,33 +77,60 @@ class Place:
             raise self.error(str(error)) from None
 
 
+def schema_of(kind: str) -> Keys:
+    """The schema of a `study` or an `element`, with the choices that the registries hold."""
+    schema = _read_schema(kind)
+    if kind == "element":
+        schema["properties"]["model"]["enum"] = [*CLOSED_FORMS, *RADIATORS]
+    else:
+        design = schema["properties"]["designs"]["additionalProperties"]["properties"]
+        design["search"]["properties"]["method"]["enum"] = list(METHODS)
+        fullwave, solvers = design["fullwave"]["properties"], simulators()
+        fullwave["solvers"]["items"]["enum"] = fullwave["ports"]["shorthand"] = solvers
+        fullwave["ports"]["properties"] = dict.fromkeys(solvers, fullwave["ports"]["each_key"])
+    return schema
+
+
 @cache
-def schema_of(kind: str) -> dict[str, Any]:
+def _read_schema(kind: str) -> Keys:
     return read_yaml(Path(__file__).with_name(f"{kind}.schema.yaml")).data
 
 
-def checked(value: Any, schema: dict[str, Any], place: Place) -> Any:
-    """`value` with keys and choices in the schema's case."""
+def checked(value: Any, schema: Keys, place: Place, hertz: float | None = None) -> Any:
+    """`value` with keys and choices in the schema's case, and lengths in wavelengths at `hertz`."""
     if schema.get("sweep") and isinstance(value, list):
         if not value:
             raise place.error(f"the list is empty; give {schema['description']}")
         single = {**schema, "sweep": False}
-        return [checked(item, single, place / index) for index, item in enumerate(value)]
+        return [checked(item, single, place / index, hertz) for index, item in enumerate(value)]
+    if schema.get("length") and isinstance(value, str):
+        with place.blamed():
+            value = _in_wavelengths(value, hertz)
+        if hertz == LATER and isinstance(value, str):
+            return value
     value = _converted(value, schema, place)
     if isinstance(value, dict) and "object" in schema["type"]:
-        value = _checked_keys(value, schema, place)
-    shallow = {k: v for k, v in schema.items() if k in ("type", "enum", "required", *_LIMITS)}
-    for error in Draft202012Validator(shallow).iter_errors(value):
-        raise place.error(f"{_fault(error)}. It is {schema['description']}")
+        value = _checked_keys(value, schema, place, hertz)
+    if fault := next(_faults(value, schema), None):
+        unit = " wavelengths" if schema.get("length") and fault[-1].isdigit() else ""
+        raise place.error(f"{fault}{unit}. It is {schema['description']}")
     if isinstance(value, list):
-        return [checked(item, schema["items"], place / index) for index, item in enumerate(value)]
+        return [checked(item, schema["items"], place / n, hertz) for n, item in enumerate(value)]
     return value
 
 
-def suggestion(word: str, known: list[str]) -> str:
-    by_folded = {_folded(key): key for key in known}
-    near = difflib.get_close_matches(_folded(word), by_folded, n=1, cutoff=0.5)
-    return f"{f'did you mean {by_folded[near[0]]}? ' if near else ''}Known: {', '.join(known)}"
+def _in_wavelengths(text: str, hertz: float | None) -> float | str:
+    if (metres := parse_length_m(text)) is None:
+        number = re.sub(r"\s*(λ|lambda|wl|wavelengths?)$", "", text.strip(), flags=re.I)
+        if re.search(r"\d\s*[^\W\d]+$", number):
+            raise InputError(f"{quoted(text)} has no known unit; use m, cm, mm, um, in or mil")
+        return parse_number(number)
+    if hertz is None:
+        raise InputError(
+            f"{quoted(text)} has a unit, so the design needs a `frequency`; "
+            "state one, or give the length in wavelengths"
+        )
+    return text if hertz == LATER else metres * hertz / SPEED_OF_LIGHT
 
 
 def _folded(word: str) -> str:
@@ -124,35 +161,43 @@ def _converted(value: Any, schema: dict[str, Any], place: Place) -> Any:
     return value
 
 
-def _checked_keys(value: dict[str, Any], schema: dict[str, Any], place: Place) -> dict[str, Any]:
+def _checked_keys(value: dict[str, Any], schema: Keys, place: Place, hertz: float | None) -> Keys:
     if named := schema.get("additionalProperties"):
         return {
-            str(name): checked({} if item is None else item, named, place / str(name))
+            str(name): checked({} if item is None else item, named, place / str(name), hertz)
             for name, item in value.items()
         }
     known, result = {_folded(key): key for key in schema["properties"]}, {}
     for typed, item in value.items():
         key = known.get(_folded(str(typed)))
         if key is None:
-            raise (place / typed).error(f"unknown key; {suggestion(typed, list(known.values()))}")
+            hints = (
+                text
+                for word, text in schema.get("hints", {}).items()
+                if re.match(word, _folded(str(typed)))
+            )
+            hint = next(hints, None) or suggestion(str(typed), list(known.values()))
+            raise (place / typed).error(f"unknown key; {hint}")
         if key in result:
             raise (place / typed).error(f"{key} is given twice; keep one")
         if item is None:
             has_keys = "properties" in schema["properties"][key]
             defaults = ", write {} for its defaults," if has_keys else ","
             raise (place / typed).error(f"it has no value; give it one{defaults} or remove it")
-        result[key] = checked(item, schema["properties"][key], place / typed)
+        result[key] = checked(item, schema["properties"][key], place / typed, hertz)
     return result
 
 
-def _fault(error: Any) -> str:
-    value, rule, bound = error.instance, str(error.validator), error.validator_value
-    if rule == "required":
-        return f"{next(key for key in bound if key not in value)} is missing"
+def _faults(value: Any, schema: Keys) -> Iterator[str]:
     shown = "this" if isinstance(value, dict | list) else quoted(str(value))
-    if rule == "type":
-        kinds = [bound] if isinstance(bound, str) else bound
-        return f"{shown} is not {' or '.join(_KINDS[kind] for kind in kinds)}"
-    if rule == "enum":
-        return f"{shown} is not a choice; {suggestion(str(value), list(bound))}"
-    return f"{shown} {_LIMITS[rule].format(bound)}"
+    kinds = [schema["type"]] if isinstance(schema["type"], str) else schema["type"]
+    if not any(type(value) in _KINDS[kind][1] for kind in kinds):
+        yield f"{shown} is not {' or '.join(_KINDS[kind][0] for kind in kinds)}"
+    if value not in schema.get("enum", [value]) and isinstance(value, str):
+        yield f"{shown} is not a choice; {suggestion(value, schema['enum'])}"
+    if isinstance(value, dict):
+        yield from (f"{key} is missing" for key in schema.get("required", ()) if key not in value)
+    size = len(value) if isinstance(value, list | dict) else value
+    for rule, (types, holds, fault) in _LIMITS.items():
+        if rule in schema and type(value) in types and not holds(size, schema[rule]):
+            yield f"{shown} {fault.format(schema[rule])}"

@@ -1,5 +1,6 @@
-# JSON Schema, with two keywords of its own. Where `sweep` is true, a list of values is allowed too.
-# `shorthand` names the keys that a bare word stands for.
+# A part of JSON Schema, with keywords of its own. Where `sweep` is true, a list of values is allowed too.
+# `shorthand` names the keys that a bare word stands for. A `length` may carry a unit.
+# `hints` answer unknown keys that match them. `schema_of` adds the registries' choices.
 description: a study, with `designs` and their names
 type: object
 required: [designs]
@@ -47,6 +48,9 @@ properties:
           description: "the beam's direction, such as {theta_deg: 30, phi_deg: 0}"
           type: object
           sweep: true
+          hints: &angles
+            el|alt: "write theta_deg, the angle from the array's normal: θ = 90° − elevation. phi_deg is the azimuth, from x towards y"
+            az|bearing: "write phi_deg: φ is the azimuth, from x towards y (for a compass bearing with x east, φ = 90° − bearing). For theta_deg, θ = 90° − elevation"
           properties:
             theta_deg: {description: the angle from the array's normal, type: number}
             phi_deg: &phi {description: the angle from x towards y, type: number, minimum: -360, maximum: 360}
@@ -106,7 +110,7 @@ properties:
               type: array
               minItems: 2
               maxItems: 2
-              items: {description: a length in wavelengths, type: number, minimum: -100, maximum: 100}
+              items: {description: a length in wavelengths or with its unit, type: number, length: true, minimum: -100, maximum: 100}
             d2: *axis
         layout:
           description: a file of P rows of Q zeros and ones, used as given
@@ -115,7 +119,7 @@ properties:
           description: none, shifts, wide or coupled, alone or as `method` among options
           type: [string, object]
           properties:
-            method: {description: how to pick the layout, type: string, enum: [none, shifts, wide, coupled]}
+            method: {description: how to pick the layout, type: string}
             objective: {description: what to minimise, type: string, enum: [sll_db, peak_sll_db]}
             seed: &seed {description: the random seed, type: integer, minimum: 0, maximum: 4294967295}
             budget: {description: the layouts to screen, type: integer, minimum: 1, maximum: 1000000000000}
@@ -141,17 +145,14 @@ properties:
               description: the solvers to run
               type: array
               minItems: 1
-              items: {description: a solver, type: string, enum: [openems, nec2]}
+              items: {description: a solver, type: string}
             ports:
               description: "each or together, for all solvers or as {openems: together, nec2: each}"
               type: [string, object]
-              shorthand: [openems, nec2]
-              properties:
-                openems: &ports
-                  description: each for embedded patterns and S, or together for the driven array alone
-                  type: string
-                  enum: [each, together]
-                nec2: *ports
+              each_key:
+                description: each for embedded patterns and S, or together for the driven array alone
+                type: string
+                enum: [each, together]
             source_ohm:
               description: the sources' resistance; 0 is an ideal voltage source
               type: number
@@ -176,6 +177,7 @@ properties:
         scan:
           description: "a sweep of the steering angle, such as {theta_deg: [0, 15, 30], phi_deg: 0}"
           type: object
+          hints: *angles
           properties:
             theta_deg:
               description: "a list of angles, or {start: 0, stop: 60, step: 5}"

@@ -7,20 +7,19 @@ from pathlib import PureWindowsPath
 from typing import Any
 
 from isophoric.formats.quantities import format_frequency, parse_frequency_hz
-from isophoric.study.elements import Spec
-from isophoric.study.schema import Place
+from isophoric.study.schema import Keys, Place
 
 _KEYS = ("set", "lattice", "steer", "element", "frequency", "fullwave.element")
 
 
-def sweep_size(design: Spec) -> int:
+def sweep_size(design: Keys) -> int:
     return math.prod(map(len, _lists(design).values()))
 
 
-def expand(name: str, design: Spec, place: Place) -> Iterator[tuple[str, Spec]]:
+def expand(name: str, design: Keys, place: Place) -> Iterator[tuple[str, Keys]]:
     lists = _lists(design)
     if not lists:
-        yield name, design
+        yield name, dict(design)
         return
     for values in itertools.product(*lists.values()):
         chosen, labels = dict(zip(lists, values, strict=True)), {}
@@ -33,7 +32,7 @@ def expand(name: str, design: Spec, place: Place) -> Iterator[tuple[str, Spec]]:
         yield "_".join([name, *labels.values()]), one
 
 
-def _lists(design: Spec) -> dict[str, list[Any]]:
+def _lists(design: Keys) -> dict[str, list[Any]]:
     flat = {**design, "fullwave.element": design.get("fullwave", {}).get("element")}
     return {key: flat[key] for key in _KEYS if isinstance(flat.get(key), list)}
 
@@ -49,4 +48,8 @@ def _label(key: str, value: Any) -> str:
         return "-".join(map(str, filter(None, parts)))
     if key == "steer":
         return f"theta{value.get('theta_deg', 0):g}-phi{value.get('phi_deg', 0):g}"
-    return "-".join(f"x{x:g}y{y:g}" for x, y in (value["d1"], value["d2"]))
+    return "-".join(f"x{_length(x)}y{_length(y)}" for x, y in (value["d1"], value["d2"]))
+
+
+def _length(value: float | str) -> str:
+    return value.replace(" ", "") if isinstance(value, str) else f"{value:g}"

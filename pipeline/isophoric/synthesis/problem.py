@@ -1,12 +1,15 @@
 """What synthesis is asked."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from isophoric.geometry.direction import BROADSIDE, Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.radiation.element import ISOTROPIC, Pattern
+from isophoric.radiation.embedded import EmbeddedArray
 from isophoric.radiation.radiator import Radiator
 from isophoric.sets.difference_set import DifferenceSet
+from isophoric.synthesis.sites import Sites, Torus
 from isophoric.verdicts.requirements import Requirements
 
 
@@ -14,9 +17,9 @@ from isophoric.verdicts.requirements import Requirements
 class Search:
     """How to pick a layout among the sets of one size.
 
-    `method` is none, shifts, wide or coupled; `objective` is sll_db or peak_sll_db.
+    `method` is one of `methods.METHODS`; `objective` is sll_db or peak_sll_db.
     `budget` counts the layouts screened, and `finalists` those ranked with coupling.
-    None takes the default.
+    None takes the default. `coupling` has `refine` judge by a model with mutual coupling.
     """
 
     method: str = "shifts"
@@ -24,6 +27,7 @@ class Search:
     seed: int = 0
     budget: int | None = None
     finalists: int | None = None
+    coupling: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +37,8 @@ class Problem:
     `generators` are inequivalent sets of one shape and size. `radiator` is the physical element:
     the lattice leaves room for it, and a coupled search feeds it through `source_ohm`.
     No grating lobe may be visible at `steer`, nor within `scan_cone_deg` of broadside.
+    A method reads `sites`, and fills in `generators` and `lattice` from a torus. `embedded` is the
+    array of every usable site, where all are built. Dear fits may be kept under `cache`.
     """
 
     element: Pattern = ISOTROPIC
@@ -44,3 +50,6 @@ class Problem:
     radiator: Radiator | None = None
     source_ohm: float = 73.0
     search: Search = field(default_factory=Search)
+    sites: Sites = field(default_factory=Torus)
+    embedded: EmbeddedArray | None = None
+    cache: Path | None = None

@@ -1,7 +1,7 @@
 """Turn a design, its layout and its solver runs into a `Result`."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import asdict, dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -11,23 +11,25 @@ from isophoric.errors import SolverError
 from isophoric.formats.yaml_file import read_yaml
 from isophoric.geometry.arrays import ComplexArray
 from isophoric.geometry.layout import Layout
+from isophoric.geometry.placement import Placement
 from isophoric.radiation.beam import Beam
-from isophoric.radiation.element import TabulatedElement
+from isophoric.radiation.element import ClosedFormElement, TabulatedElement
 from isophoric.radiation.embedded import EmbeddedArray
 from isophoric.radiation.far_field import Grid
 from isophoric.radiation.main_region import MainRegion
 from isophoric.radiation.metrics import figures_of_merit
 from isophoric.radiation.pattern import AnalyticPattern
+from isophoric.radiation.radiator import Radiator
 from isophoric.results.result import Model, Result
 from isophoric.sets.difference_set import is_difference_set
-from isophoric.study.design import PACKAGE_VERSION, Design
-from isophoric.study.elements import dipole_of
+from isophoric.study.design import PACKAGE_VERSION, Design, Simulated
+from isophoric.study.elements import PatternFile
+from isophoric.study.record import record_of
 from isophoric.study.shipped import DATA
 from isophoric.theory.bounds import closed_form_bounds
 from isophoric.theory.caveats import bound_caveats, region_caveats
 from isophoric.theory.predictions import predict
 from isophoric.verdicts.requirements import Level
-from isophoric.verdicts.tolerance import Errors
 from isophoric.verdicts.verdict import bounds_by_quantity, judge, measure
 from isophoric.workflow.work_files import Synthesized, load_field, load_response
 
@@ -35,9 +37,18 @@ RECIPROCITY_LIMIT = 0.02
 PASSIVITY_LIMIT = 1.02
 
 
-def assemble(design: Design, made: Synthesized, runs: Mapping[str, Sequence[Path]]) -> Result:
-    """`runs` gives each solver's response files: one for each port, or the one of all together."""
-    layout, steer, require = made.layout, design.steer, design.require
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """One solver's response files: one for each port of `built`, or the one of all together."""
+
+    simulated: Simulated
+    built: Placement
+    files: Sequence[Path]
+
+
+def assemble(design: Design, made: Synthesized, runs: Sequence[Runs]) -> Result:
+    layout, steer, require = made.outcome.layout, design.steer, design.require
+    assert isinstance(layout, Layout)
     case = (layout.shape, layout.count, layout.lattice, made.element, steer)
     has_bounds = is_difference_set(layout.mask)
     promised = bounds_by_quantity(*case, require) if has_bounds else {}
@@ -51,20 +62,21 @@ def assemble(design: Design, made: Synthesized, runs: Mapping[str, Sequence[Path
         return Model(name, pattern, figures, verdicts)
 
     models = {"analytic": judged("analytic", ideal, promised)}
-    for solver, files in runs.items():
-        beam, embedded, checks, version = _simulated(design, solver, layout, files)
+    for one in runs:
+        solver = one.simulated.solver
+        beam, embedded, checks, version = _simulated(design, one, layout)
         model = judged(solver, beam, promised)
         models[solver] = replace(model, embedded=embedded, checks=checks, solver_version=version)
     result = Result(
         name=design.name,
-        design=design.spec,
+        design=record_of(design),
         fingerprint=design.fingerprint,
         package_version=PACKAGE_VERSION,
-        frequency_hz=design.spec["frequency_hz"],
+        frequency_hz=design.frequency_hz,
         layout=layout,
         steer=steer,
         require=require,
-        element_name=design.spec["element"]["name"],
+        element_name=design.element.name,
         element=made.element,
         models=models,
         bounds=closed_form_bounds(*case) if has_bounds else None,
@@ -74,50 +86,51 @@ def assemble(design: Design, made: Synthesized, runs: Mapping[str, Sequence[Path
             name: judged(name, AnalyticPattern(other, made.element, steer), {})
             for name, other in _baselines(design, layout)
         },
-        paper=_printed(design.spec["paper"]) if "paper" in design.spec else {},
-        notes=made.notes,
+        paper=_printed(design.paper) if design.paper else {},
+        notes=made.outcome.notes,
         warnings=(
             *region_caveats(region, layout.lattice, steer),
             *(bound_caveats(*case) if has_bounds else ()),
             *_warnings(design, made, models),
         ),
-        rejected=made.rejected,
+        rejected=made.outcome.rejected,
     )
     return replace(result, models={name: _explored(design, result, name) for name in models})
 
 
 def _simulated(
-    design: Design, solver: str, layout: Layout, files: Sequence[Path]
+    design: Design, runs: Runs, layout: Layout
 ) -> tuple[Beam, dict[float, EmbeddedArray], dict[str, float], str]:
-    fullwave = design.spec["fullwave"]
-    dipole, ohm = dipole_of(fullwave["element"]), fullwave["source_ohm"]
+    simulated, files, design_hz = runs.simulated, runs.files, design.frequency_hz
+    radiator, ohm = simulated.radiator, simulated.source_ohm
+    assert design_hz
     columns, versions = [], set()
     checks: dict[str, float] = {}
     for path in files:  # one port's fields in memory at a time
         response = load_response(path)
-        columns.append(response.outgoing_waves(dipole.port_ohm))
+        columns.append(response.outgoing_waves(radiator.port_ohm))
         versions.add(response.solver_version)
         for name, value in response.checks.items():
             worse = abs if name == "power_balance" else float
             checks[name] = max(checks.get(name, value), value, key=worse)
     version = ", ".join(sorted(versions))
-    if fullwave["ports"][solver] == "together":
+    if not simulated.each:
         ports = response.voltage[0], response.current[0]
         return (
-            Beam(layout, dipole, design.steer, ohm, *ports, response.far_field),
+            Beam(layout, radiator, design.steer, ohm, *ports, response.far_field),
             {},
             checks,
             version,
         )
     embedded = {}
-    for index, hertz in enumerate(fullwave["band_hz"]):
-        scaled = layout.scaled(hertz / design.spec["frequency_hz"])
+    for index, hertz in enumerate(simulated.band_hz):
+        scaled = layout.scaled(hertz / design_hz)
         s = np.column_stack([column[index] for column in columns])
         patterns = partial(_own_patterns, files, index, scaled, response.grid)
         embedded[hertz] = EmbeddedArray(
-            scaled, dipole, s, response.grid, patterns, design.steer, ohm
+            scaled, radiator, s, response.grid, patterns, design.steer, ohm
         )
-    beam = embedded[design.spec["frequency_hz"]].drive()
+    beam = embedded[design_hz].drive()
     return beam, embedded, checks | _network_checks(list(embedded.values()), version), version
 
 
@@ -141,21 +154,21 @@ def _network_checks(arrays: list[EmbeddedArray], solver: str) -> dict[str, float
 
 
 def _baselines(design: Design, layout: Layout) -> Iterator[tuple[str, Layout]]:
-    for name in design.spec["baselines"]:
-        random = np.random.default_rng(design.spec["search"]["seed"])
+    for name in design.baselines:
+        random = np.random.default_rng(design.search.seed)
         shuffled = random.permutation(layout.mask.ravel()).reshape(layout.shape)
         yield name, Layout(shuffled | (name == "filled"), layout.lattice)
 
 
 def _explored(design: Design, result: Result, name: str) -> Model:
     """The model with the scan and the Monte Carlo that the design asks for."""
-    model, spec = result.models[name], design.spec
+    model = result.models[name]
     if model.solver_version and not model.embedded:
         return model
-    if "scan" in spec:
-        model = replace(model, scan=result.scan(name, **spec["scan"]))
-    if "tolerance" in spec:
-        model = replace(model, tolerance=result.tolerance(name, errors=Errors(**spec["tolerance"])))
+    if design.scan:
+        model = replace(model, scan=result.scan(name, **asdict(design.scan)))
+    if design.tolerance:
+        model = replace(model, tolerance=result.tolerance(name, errors=design.tolerance))
     return model
 
 
@@ -169,32 +182,29 @@ def _printed(column: str) -> dict[str, dict[str, float]]:
 
 
 def _warnings(design: Design, made: Synthesized, models: dict[str, Model]) -> Iterator[str]:
-    if skipped := design.spec.get("layout_skipped_lines"):
+    yield from design.warnings
+    name, source, radiator = design.element.name, design.element.source, design.radiator
+    modelled = source.polarisation if isinstance(source, Radiator) else None
+    if isinstance(source, ClosedFormElement):
+        modelled = {"cosine-x": "x", "cosine-y": "y"}.get(source.model)
+    if radiator and modelled not in (None, radiator.polarisation):
         yield (
-            f"The layout file has rows of empty cells, the first on line {skipped[0]}. They were "
-            f"skipped, which leaves {made.layout.shape[0]} rows; if they are rows of the array, "
-            "write 0 in each cell."
-        )
-    element, dipole = design.spec["element"], design.dipole
-    modelled = {"cosine-x": "x", "cosine-y": "y"}.get(element["model"], element.get("axis"))
-    if dipole and modelled not in (None, dipole.axis):
-        yield (
-            f"The layout was synthesized with {element['name']}, a source along {modelled}, but "
-            f"the simulated dipoles lie along {dipole.axis}: part of the difference between the "
-            "analytic and the full-wave figures is the element's, and not the coupling's."
+            f"The layout was synthesized with {name}, a source along {modelled}, but the simulated "
+            f"elements are polarised along {radiator.polarisation}: part of the difference between "
+            "the analytic and the full-wave figures is the element's, and not the coupling's."
         )
     is_partial = isinstance(made.element, TabulatedElement) and made.element.theta_deg[-1] < 180
-    if element["model"] == "file" and is_partial:
+    if isinstance(source, PatternFile) and is_partial:
         yield (
-            f"{element['name']} does not cover the back of the array, so true_directivity_dbi "
+            f"{name} does not cover the back of the array, so true_directivity_dbi "
             "takes it to radiate nothing there. If it does, that figure is up to 3 dB too high."
         )
     for model in models.values():
         if (offset := model.checks.get("mesh_offset_wavelengths", 0)) > 0.003:
             yield (
-                f"This lattice does not fit openEMS's mesh, which moves dipoles by up to "
+                f"This lattice does not fit the solver's mesh, which moves elements by up to "
                 f"{offset:.3f} wavelengths. The far field is corrected; the coupling is not."
             )
-    explores = "scan" in design.spec or "tolerance" in design.spec
-    if explores and design.solvers and not any(model.embedded for model in models.values()):
+    explores = design.scan or design.tolerance
+    if explores and design.simulated and not any(model.embedded for model in models.values()):
         yield "`scan` and `tolerance` ignore coupling here; `ports: each` would include it."

@@ -8,7 +8,9 @@ from pathlib import Path
 
 from isophoric.errors import InputError
 from isophoric.formats.atomic import PARTIAL_PREFIX
+from isophoric.formats.plain import load_plain, save_plain
 from isophoric.results.reader import stored_fingerprint
+from isophoric.solvers.registry import solver_type
 from isophoric.study.design import Design
 from isophoric.study.load import Study
 
@@ -36,6 +38,10 @@ class Folders:
     @property
     def paper(self) -> Path:
         return self.root / "paper" / "paper.h5"
+
+    @property
+    def cache(self) -> Path:
+        return self.work / "cache"
 
     def log(self, stage: str, name: str) -> Path:
         return self.root / "_logs" / stage / f"{name}.log"
@@ -75,8 +81,8 @@ class Folders:
     def plots(self, folder: str) -> Path:
         return self.root / folder / "plots"
 
-    def viewer_file(self, folder: str) -> Path:
-        return self.root / folder / "openems-model.xml"
+    def viewer_file(self, folder: str, solver: str) -> Path:
+        return self.root / folder / f"{solver}-model.xml"
 
     def is_current(self, design: Design) -> bool:
         return stored_fingerprint(self.result(design.folder)) == design.fingerprint
@@ -94,9 +100,21 @@ class Folders:
         for path in chain(self.root.glob(pattern), *(tree.rglob(pattern) for tree in trees)):
             path.unlink(missing_ok=True)
 
-    def has_own_viewer_file(self, folder: str) -> bool:
-        path = self.viewer_file(folder)
-        return path.is_file() and path.read_bytes().endswith(VIEWER_MARK)
+    def remove_outputs(self, folder: str) -> None:
+        """Delete what an earlier version of a design gave."""
+        self.remove_plots(folder)
+        viewed = filter(_is_own_viewer_file, (self.root / folder).glob("*-model.xml"))
+        for path in (self.result(folder), self.plotted(folder), *viewed):
+            path.unlink(missing_ok=True)
+
+    def noted_versions(self) -> dict[str, str]:
+        """The solvers' versions when the study last ran."""
+        path = self.work / "versions.json"
+        return load_plain(path) if path.exists() else {}
+
+    def note_versions(self, versions: dict[str, str]) -> None:
+        if versions != self.noted_versions():
+            save_plain(self.work / "versions.json", versions)
 
     def current_results(self) -> list[Path] | None:
         """The finished results of the study that last ran here; None if none did."""
@@ -127,5 +145,14 @@ class Folders:
                 yield result.parent
             elif not (self.plot_list(folder).parent.is_dir() or stored_fingerprint(result)):
                 yield from (result, *self.plots(folder).glob("*"))
-            if "openems" in design.solvers and not self.has_own_viewer_file(folder):
-                yield self.viewer_file(folder)
+            viewed = (self.viewer_file(folder, name) for name in meshed_solvers(design))
+            yield from (path for path in viewed if not _is_own_viewer_file(path))
+
+
+def meshed_solvers(design: Design) -> list[str]:
+    """Those that write a file for their viewer."""
+    return [s.solver for s in design.simulated if solver_type(s.solver, s.radiator).has_mesh]
+
+
+def _is_own_viewer_file(path: Path) -> bool:
+    return path.is_file() and path.read_bytes().endswith(VIEWER_MARK)

@@ -6,8 +6,7 @@ from pathlib import Path
 from isophoric.report.summary import write_summary
 from isophoric.results.result import Result
 from isophoric.workflow.folders import Folders
-
-ERROR_MARK = "Error: "
+from isophoric.workflow.worker import ERROR_MARK
 
 
 def publish(

@@ -12,8 +12,8 @@ from pathlib import Path
 import psutil
 
 from isophoric.errors import InputError
+from isophoric.study.load import SCRATCH_VARIABLE
 
-SCRATCH_VARIABLE = "ISOPHORIC_SCRATCH"
 _SCRATCH_PREFIX = "isophoric-scratch-"
 
 

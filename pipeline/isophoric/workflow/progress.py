@@ -3,10 +3,8 @@
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable
 
-from isophoric.workflow.folders import Folders
-from isophoric.workflow.simulations import Simulation
+from isophoric.workflow.flow import Flow
 
 _EVERY_SECONDS = 20
 
@@ -18,10 +16,10 @@ def duration(seconds: float) -> str:
 
 
 class Progress:
-    """`simulations` gives those known so far. Ports are weighed by their estimated cost."""
+    """Ports are weighed by their estimated cost."""
 
-    def __init__(self, folders: Folders, simulations: Callable[[], Iterable[Simulation]]) -> None:
-        self._folders, self._simulations = folders, simulations
+    def __init__(self, flow: Flow) -> None:
+        self._flow = flow
         self._at_start: dict[str, int] = {}
         # The clock starts with the first port: queueing and synthesis say nothing of the pace.
         self._first: tuple[float, float] | None = None
@@ -29,16 +27,16 @@ class Progress:
     def line(self) -> str:
         done = total = 0
         spent = left = 0.0
-        for simulation in self._simulations():
-            if simulation.solver == "openems" and simulation.request["ports"] == "each":
-                count, cost = simulation.hardware.layout.count, simulation.cost.run_seconds
-                stored = len(list(self._folders.run(simulation.key, 0).parent.glob("port-*.h5")))
-                spent += (stored - self._at_start.setdefault(simulation.key, stored)) * cost
+        for key, simulation in list(self._flow.simulations.items()):
+            if simulation.request.each and simulation.cost.ports_together:
+                count, cost = simulation.request.hardware.ports, simulation.cost.run_seconds
+                stored = len(list(self._flow.folders.run(key, 0).parent.glob("port-*.h5")))
+                spent += (stored - self._at_start.setdefault(key, stored)) * cost
                 done, total, left = done + stored, total + count, left + (count - stored) * cost
         if not (spent and left):
             return ""
         self._first = since, spent_then = self._first or (time.monotonic(), spent)
-        line = f"openEMS: {done} of {total} ports done"
+        line = f"{done} of {total} ports done"
         if spent == spent_then:
             return line
         pace = (time.monotonic() - since) / (spent - spent_then)

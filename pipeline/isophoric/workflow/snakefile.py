@@ -1,16 +1,20 @@
-"""What the Snakefile needs of Snakemake's own state: the study, the job command and the hooks."""
+"""What the Snakefile calls. Only this module reads Snakemake's own state.
 
-import os
+It has no public way to ask for a config file's name, for whether it is a module or runs on a
+cluster's node, or to drop the rate limit for local jobs alone.
+"""
+
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from snakemake.exceptions import WorkflowError
+
 from isophoric.errors import IsophoricError
 from isophoric.report.terminal import verdict_table
 from isophoric.results.reader import open_result
-from isophoric.solvers.openems.locate import VARIABLE, find_openems
 from isophoric.study.load import Study, load_study, study_of
 from isophoric.study.schema import Place
 from isophoric.study.shipped import STUDIES
@@ -18,26 +22,25 @@ from isophoric.workflow.flow import Flow
 from isophoric.workflow.locks import claim
 from isophoric.workflow.outcome import publish
 from isophoric.workflow.progress import Progress
+from isophoric.workflow.versions import flow_of, refuse_missing_solvers
+from isophoric.workflow.worker import run_stage
 
 
 def load_flow(workflow: Any, config: dict[str, Any]) -> Flow:
     """The study that Snakemake was given, or else the default one. They are never merged."""
     with _plain_errors():
-        flow = Flow(_study(workflow, config))
+        flow = flow_of(_study(workflow, config), may_ask=not workflow.remote_exec)
         if workflow.is_main_process:
             flow.folders.refuse_foreign_files(flow.study)
-            if _will_run(workflow):
-                _require_openems(flow)
+            if not workflow.output_settings.dryrun:
                 claim(flow.study.output)
     return flow
 
 
-def job_words(flow: Flow) -> list[str]:
-    """The command that runs a stage. Snakemake quotes each word."""
-    execution = flow.study.execution
-    options = [f"--scratch={execution.scratch}", f"--openems-python={execution.openems_python}"]
-    program = [sys.executable, "-P", "-m", "isophoric.workflow.job"]
-    return [*program, *options, "--", str(flow.folders.root)]
+def run_job(flow: Flow, stage: str, log: Any, *arguments: object) -> None:
+    if status := run_stage(flow.folders.root, stage, log[0], arguments):
+        ending = f"was killed by signal {-status}" if status < 0 else "failed"
+        raise WorkflowError(f"the job {ending}; see {log[0]}")
 
 
 def growing(estimate: float | Callable[[Any], float]) -> Callable[[Any, int], int]:
@@ -51,12 +54,14 @@ def growing(estimate: float | Callable[[Any], float]) -> Callable[[Any, int], in
 
 
 def start(workflow: Any, flow: Flow) -> None:
+    with _plain_errors():
+        refuse_missing_solvers(flow)
     if workflow.local_exec:
         # Snakemake's rate limiter keeps a timer alive for each finished job, which in a long run
         # takes a fifth of a core from the solvers. Only a cluster needs the limit.
         workflow.scheduler.job_rate_limiter = None
     flow.folders.remove_partial_files(flow.designs)
-    Progress(flow.folders, flow.simulations).show_from_now_on()
+    Progress(flow).show_from_now_on()
 
 
 def finish(flow: Flow, failed: bool) -> None:
@@ -64,9 +69,9 @@ def finish(flow: Flow, failed: bool) -> None:
     failures, folders = flow.failures(), flow.folders
     if failures and not failed:  # only some targets were asked for
         return
-    finished = [design for design in flow.study.designs if design.name not in failures]
-    results = [open_result(folders.result(design.folder)) for design in finished]
-    if failures and flow.study.execution.login_node:
+    finished = [folder for folder, design in flow.designs.items() if design.name not in failures]
+    results = [open_result(folders.result(folder)) for folder in finished]
+    if failures:
         try:
             publish(folders, results, failures, flow.study.paper_figures)
         except OSError as error:
@@ -92,27 +97,10 @@ def _study(workflow: Any, config: dict[str, Any]) -> Study:
     return load_study(Path(files[0]) if files else STUDIES / "default.yaml", output)
 
 
-def _will_run(workflow: Any) -> bool:
-    looks_only = {"--unlock", "--dag", "--rulegraph", "--summary", "--list-rules", "--lint"}
-    looks_only |= {"--nolock"}
-    return not (workflow.output_settings.dryrun or looks_only & set(sys.argv))
-
-
-def _require_openems(flow: Flow) -> None:
-    """Stop before any job, unless this machine may not even look."""
-    execution = flow.study.execution
-    waiting = (d for d in flow.study.designs if d.needs_openems and not flow.folders.is_current(d))
-    if execution.login_node and any(waiting):
-        if execution.openems_python:
-            os.environ[VARIABLE] = execution.openems_python
-        find_openems()
-
-
 @contextmanager
 def _plain_errors() -> Iterator[None]:
-    """Snakemake would show a traceback, even for `SystemExit`."""
+    """Snakemake shows a traceback for any other exception."""
     try:
         yield
     except (IsophoricError, OSError) as error:
-        print(f"Error: {error}", file=sys.stderr, flush=True)
-        os._exit(1)
+        raise WorkflowError(str(error)) from None

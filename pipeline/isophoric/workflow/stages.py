@@ -2,117 +2,126 @@
 
 import json
 import logging
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from isophoric.errors import IsophoricError
 from isophoric.formats.atomic import write_text, written
-from isophoric.geometry.lattice import Lattice
+from isophoric.formats.plain import load_plain
 from isophoric.geometry.layout import Layout
-from isophoric.radiation.element import (
-    CLOSED_FORMS,
-    ClosedFormElement,
-    TabulatedElement,
-    refuse_null,
-)
+from isophoric.radiation.element import ClosedFormElement, refuse_null
+from isophoric.radiation.radiator import Radiator
 from isophoric.results.reader import open_result
 from isophoric.results.writer import write_result
 from isophoric.sets.difference_set import DifferenceSet, is_difference_set
-from isophoric.solvers.nec2 import solver as nec2
-from isophoric.solvers.openems.solver import OpenEms, element_alone
+from isophoric.solvers.alone import simulate_alone
 from isophoric.study import limits
-from isophoric.study.design import Design, hardware_of, key_of, mask_of, problem_of
-from isophoric.study.elements import dipole_of, pattern_of
-from isophoric.synthesis.choice import choose
-from isophoric.synthesis.search import search
+from isophoric.study.design import Design
+from isophoric.study.elements import PatternFile
+from isophoric.study.requests import (
+    ElementRequest,
+    LayoutRequest,
+    SimulationRequest,
+    layout_request,
+    simulation_request,
+)
+from isophoric.synthesis.methods import METHODS
+from isophoric.synthesis.problem import Problem
 from isophoric.synthesis.shift_figures import figures_by_shift
 from isophoric.workflow import work_files
-from isophoric.workflow.assemble import assemble
+from isophoric.workflow.assemble import Runs, assemble
 from isophoric.workflow.folders import VIEWER_MARK, Folders
+from isophoric.workflow.jobs import run_files, runs_of
 from isophoric.workflow.outcome import publish
 from isophoric.workflow.process import scratch_folder
-from isophoric.workflow.simulations import TOGETHER, Simulation, ports_of
 
 PROGRESS_LOGGER = "isophoric.progress"
 _log, _progress = logging.getLogger(__name__), logging.getLogger(PROGRESS_LOGGER)
 
 
-def element(folders: Folders, key: str, pattern_file: str = "") -> None:
-    """Simulate one dipole alone, or read a pattern file."""
-    request = read_json(folders.request("elements", key))
+def element(folders: Folders, key: str) -> None:
+    """Read a pattern file; or tune one radiator, and simulate it alone."""
+    request: ElementRequest = load_plain(folders.request("elements", key))
+    if isinstance(source := request.source, PatternFile):
+        return work_files.save_element(folders.element(key), source.read())
+    assert request.build
     with scratch_folder() as scratch:
-        read = pattern_of({**request, "path": pattern_file})
-        pattern = read or element_alone(dipole_of(request), scratch)
-    work_files.save_element(folders.element(key), pattern)
+        found = simulate_alone(source, request.build.name, request.cells_per_wavelength, scratch)
+    return work_files.save_element(folders.element(key), *found)
 
 
 def synthesize(folders: Folders, key: str) -> None:
-    """Choose the set, the lattice and the layout, or take the user's."""
-    request = read_json(folders.request("layouts", key))
-    if request["element"]["model"] in CLOSED_FORMS:
-        pattern: ClosedFormElement | TabulatedElement = ClosedFormElement(**request["element"])
-    else:
-        pattern = work_files.load_element(folders.element(key_of(request["element"])))
-    problem = problem_of(request, pattern)
-    refuse_null(pattern, problem.steer)
-    if "layout" in request:
-        layout = Layout(mask_of(request["layout"]), Lattice(**request["lattice"]))
-        notes, rejected = ["The layout is the user's own, used as given."], []
-    else:
-        choice = choose(problem)
-        limits.check_layout(Layout(choice.generators[0].mask, choice.lattice))
-        found = search(problem, choice.generators, choice.lattice, _progress.info)
-        layout, notes = found.layout, [*choice.notes, *found.notes]
-        rejected = [
-            f"{r.shape[0]}x{r.shape[1]}, H = {r.count}: {r.reason}" for r in choice.rejected
-        ]
+    """Choose the layout, by the design's method."""
+    request: LayoutRequest = load_plain(folders.request("layouts", key))
+    pattern = (
+        request.element
+        if isinstance(request.element, ClosedFormElement)
+        else work_files.load_element(folders.element(request.element.key))
+    )
+    refuse_null(pattern, request.steer)
+    problem = Problem(
+        element=pattern,
+        steer=request.steer,
+        require=request.require,
+        sites=request.sites,
+        scan_cone_deg=request.scan_cone_deg,
+        radiator=_tuned(folders, request.tuning) or request.radiator,
+        search=request.search,
+        cache=folders.cache,
+    )
+    if request.source_ohm is not None:
+        problem = replace(problem, source_ohm=request.source_ohm)
+    outcome = METHODS[request.search.method](problem, _progress.info)
+    limits.check_layout(layout := outcome.layout)
     by_shift = {}
-    if is_difference_set(layout.mask):
+    if isinstance(layout, Layout) and is_difference_set(layout.mask):
         case = (DifferenceSet(layout.mask), layout.lattice, pattern, problem.steer)
         by_shift = figures_by_shift(*case)
-    made = work_files.Synthesized(layout, pattern, by_shift, tuple(notes), tuple(rejected))
+    made = work_files.Synthesized(outcome, pattern, by_shift)
     work_files.save_synthesized(folders.layout(key), made)
 
 
 def simulate(folders: Folders, key: str, batch: str, threads: str = "1") -> None:
     """Run a batch's ports that are not yet on disk, storing each as it finishes."""
-    simulation = Simulation(read_json(folders.request("simulations", key)))
-    hardware, volts = simulation.hardware, simulation.volts
-    runs = [None] if batch == TOGETHER else list(ports_of(batch))
-    left = [run for run in runs if not folders.run(key, run).exists()]
-    ports = [run for run in left if run is not None]
+    request: SimulationRequest = load_plain(folders.request("simulations", key))
+    left = [run for run in runs_of(batch) if not folders.run(key, run).exists()]
+    ports, volts = [run for run in left if run is not None], request.volts
     with scratch_folder() as scratch:
-        openems = OpenEms(hardware, scratch, int(threads))
-        solver = openems if simulation.solver == "openems" else nec2.Nec2(hardware)
+        radiator = _tuned(folders, request.tuning)
+        solver = request.solver(
+            radiator, scratch=scratch, threads=int(threads), cache=folders.cache
+        )
         responses = solver.drive_each(ports) if volts is None else map(solver.drive, [volts])
         for run in left:
             work_files.save_response(folders.run(key, run), next(responses))
             _log.info("Stored %s", folders.run(key, run).name)
-    write_text(folders.receipt(simulation.solver, key, batch), "")
+    write_text(folders.receipt(request.build.name, key, batch), "")
 
 
 def result(folders: Folders, folder: str, fingerprint: str) -> None:
     """Judge the design by every model, and write its `result.h5`."""
-    design, made = _design_and_layout(folders, folder, fingerprint)
-    runs = {}
-    for solver in design.solvers:
-        simulation = Simulation(design.simulation_request(solver, made.layout))
-        limits.check_simulation(simulation.request)
-        runs[solver] = [folders.run(simulation.key, run) for run in simulation.runs]
-        if lost := [path for path in runs[solver] if not work_files.is_whole(path)]:
-            for path in [*lost, *lost[0].parent.glob("*.done")]:
-                path.unlink(missing_ok=True)
-            raise IsophoricError(f"{lost[0]} was deleted or damaged; run again to replace it")
+    design, made, requests = _design_and_work(folders, folder, fingerprint)
+    runs = []
+    for simulated, request in zip(design.simulated, requests, strict=True):
+        limits.check_simulation(request.solver(), request.each)
+        radiator = _tuned(folders, request.tuning) or simulated.radiator
+        tuned = replace(simulated, radiator=radiator)
+        runs.append(Runs(tuned, request.hardware.layout, _whole_runs(folders, request)))
     write_result(folders.result(folder), assemble(design, made, runs))
 
 
-def viewer_file(folders: Folders, folder: str, fingerprint: str) -> None:
-    """Write the openEMS model, in metres, for its viewer."""
-    design, made = _design_and_layout(folders, folder, fingerprint)
-    request = design.simulation_request("openems", made.layout)
-    with scratch_folder() as scratch, written(folders.viewer_file(folder)) as partial:
-        hardware = hardware_of(request, design.spec["frequency_hz"])
-        partial.write_bytes(OpenEms(hardware, scratch).viewer_xml() + VIEWER_MARK)
+def viewer_file(folders: Folders, folder: str, fingerprint: str, solver: str) -> None:
+    """Write the solver's mesh and geometry, in metres, for its viewer."""
+    design, _, requests = _design_and_work(folders, folder, fingerprint)
+    request = next(one for one in requests if one.build.name == solver)
+    scale = (design.frequency_hz or 1) / request.hardware.design_hz
+    band_hz = tuple((request.hardware.frequency_hz * scale).tolist())
+    hardware = replace(request.hardware, design_hz=design.frequency_hz or 1, band_hz=band_hz)
+    with scratch_folder() as scratch, written(folders.viewer_file(folder, solver)) as partial:
+        radiator = _tuned(folders, request.tuning)
+        to_scale = replace(request, hardware=hardware).solver(radiator, scratch=scratch)
+        partial.write_bytes(to_scale.viewer_xml() + VIEWER_MARK)
 
 
 def plots(folders: Folders, folder: str) -> None:
@@ -132,23 +141,39 @@ def paper(folders: Folders) -> None:
 
 def report(folders: Folders, key: str) -> None:
     """Write `summary.csv` and `report.html`, and the paper's figures if they are asked for."""
-    study = read_json(folders.study(key))
+    study = json.loads(folders.study(key).read_text(encoding="utf-8"))
     results = [open_result(folders.result(folder)) for folder in study["designs"]]
     publish(folders, results, {}, study["paper_figures"])
 
 
-def read_json(path: Path) -> Any:
-    return json.loads(path.read_text(encoding="utf-8"))
+def _tuned(folders: Folders, tuning: ElementRequest | None) -> Radiator | None:
+    return work_files.load_tuned(folders.element(tuning.key)) if tuning else None
 
 
-def _design_and_layout(
+def _design_and_work(
     folders: Folders, folder: str, fingerprint: str
-) -> tuple[Design, work_files.Synthesized]:
-    design = Design(**read_json(folders.design(folder, fingerprint)))
-    return design, work_files.load_synthesized(folders.layout(key_of(design.layout_request)))
+) -> tuple[Design, work_files.Synthesized, list[SimulationRequest]]:
+    design: Design = load_plain(folders.design(folder, fingerprint))
+    made = work_files.load_synthesized(folders.layout(layout_request(design).key))
+    layout, sites = made.outcome.layout, made.outcome.sites
+    return design, made, [simulation_request(design, s, layout, sites) for s in design.simulated]
 
 
-STAGES = {
+def _whole_runs(folders: Folders, request: SimulationRequest) -> list[Path]:
+    """The runs' files. Those that cannot be used are deleted, for the next run to replace."""
+    versions = {path: work_files.stored_version(path) for path in run_files(folders, request)}
+    whole = [path for path, version in versions.items() if version]
+    newest = versions[max(whole, key=lambda path: path.stat().st_mtime)] if whole else ""
+    if lost := [path for path, version in versions.items() if version != newest]:
+        for path in [*lost, *lost[0].parent.glob("*.done")]:
+            path.unlink(missing_ok=True)
+        cause = f"is from {versions[lost[0]]}, and later runs from {newest}"
+        cause = cause if versions[lost[0]] else "was deleted or damaged"
+        raise IsophoricError(f"{lost[0]} {cause}; run again to replace it")
+    return whole
+
+
+STAGES: dict[str, Callable[..., None]] = {
     stage.__name__: stage
     for stage in (element, synthesize, simulate, result, viewer_file, plots, paper, report)
 }

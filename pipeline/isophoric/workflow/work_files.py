@@ -1,36 +1,41 @@
 """The files that pass between the workflow's stages. They are a cache, not a public format."""
 
-import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from isophoric.errors import InputError
 from isophoric.formats.hdf5 import attributes, creating, group, reading
+from isophoric.formats.plain import from_text, to_text
 from isophoric.geometry.arrays import ComplexArray, FloatArray
-from isophoric.geometry.layout import Layout
 from isophoric.radiation.element import ClosedFormElement, TabulatedElement
 from isophoric.radiation.far_field import Grid
+from isophoric.radiation.radiator import Radiator
 from isophoric.radiation.response import Response
-from isophoric.results.reader import read_columns, read_element, read_layout
-from isophoric.results.writer import write_by_shift, write_element, write_layout
+from isophoric.results.reader import read_columns, read_element
+from isophoric.results.writer import write_by_shift, write_element
+from isophoric.synthesis.methods import Outcome
 
 _KIND = "work file; delete it and run again"
 
 
 @dataclass(frozen=True, eq=False)
 class Synthesized:
-    """A design's layout, the element pattern that chose it, and the reasons."""
+    """A design's layout, the element pattern that chose it, and each cyclic shift's figures."""
 
-    layout: Layout
+    outcome: Outcome
     element: ClosedFormElement | TabulatedElement
     by_shift: dict[str, FloatArray] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
-    rejected: tuple[str, ...] = ()
 
 
-def save_element(path: Path, element: ClosedFormElement | TabulatedElement) -> None:
+def save_element(path: Path, element: TabulatedElement, tuned: Radiator | None = None) -> None:
     with creating(path) as file:
         write_element(file, element)
+        file.attrs["tuned"] = to_text(tuned)
+
+
+def load_tuned(path: Path) -> Radiator:
+    with reading(path, _KIND) as file:
+        return from_text(file.attrs["tuned"])
 
 
 def load_element(path: Path) -> ClosedFormElement | TabulatedElement:
@@ -40,8 +45,7 @@ def load_element(path: Path) -> ClosedFormElement | TabulatedElement:
 
 def save_synthesized(path: Path, made: Synthesized) -> None:
     with creating(path) as file:
-        file.attrs.update(notes=json.dumps(made.notes), rejected=json.dumps(made.rejected))
-        write_layout(group(file, "layout"), made.layout)
+        file.attrs["outcome"] = to_text(made.outcome)
         write_element(group(file, "element"), made.element)
         if made.by_shift:
             write_by_shift(group(file, "shifts"), made.by_shift)
@@ -50,11 +54,9 @@ def save_synthesized(path: Path, made: Synthesized) -> None:
 def load_synthesized(path: Path) -> Synthesized:
     with reading(path, _KIND) as file:
         return Synthesized(
-            layout=read_layout(file["layout"]),
+            outcome=from_text(file.attrs["outcome"]),
             element=read_element(file["element"]),
             by_shift=read_columns(file["shifts"]) if "shifts" in file else {},
-            notes=tuple(json.loads(file.attrs["notes"])),
-            rejected=tuple(json.loads(file.attrs["rejected"])),
         )
 
 
@@ -82,13 +84,13 @@ def load_response(path: Path) -> Response:
         )
 
 
-def is_whole(path: Path) -> bool:
-    """Whether a response file is there and opens; HDF5 itself notices one that is cut short."""
+def stored_version(path: Path) -> str | None:
+    """A response's solver; None if the file is gone or, as HDF5 itself notices, cut short."""
     try:
         with reading(path, _KIND) as file:
-            return "fields" in file
+            return file.attrs["solver_version"] if "fields" in file else None
     except InputError:
-        return False
+        return None
 
 
 def load_field(path: Path, frequency: int) -> ComplexArray:

@@ -1,0 +1,29 @@
+"""One element by itself: its tuning, and its pattern for synthesis."""
+
+import logging
+from pathlib import Path
+
+import numpy as np
+
+from isophoric.radiation.element import TabulatedElement, tabulate
+from isophoric.radiation.radiator import Radiator
+from isophoric.solvers.hardware import CELLS_PER_WAVELENGTH, isolated
+from isophoric.solvers.registry import solver_type, solvers_for
+
+
+def simulate_alone(
+    radiator: Radiator,
+    solver: str | None = None,
+    cells_per_wavelength: float = CELLS_PER_WAVELENGTH,
+    scratch: Path | None = None,
+) -> tuple[TabulatedElement, Radiator]:
+    """The power pattern, and the radiator as tuned; by default, by the first solver that can."""
+    kind = solver_type(solver or next(solvers_for(radiator)), radiator)
+    if radiator.needs_tuning:
+        radiator = kind(isolated(radiator, cells_per_wavelength), scratch).tuned()
+    volts = np.array(radiator.feed, complex)
+    alone = kind(isolated(radiator, cells_per_wavelength), scratch).drive(volts)
+    fed = np.abs(volts).argmax()
+    ohm = alone.voltage[0, fed] / alone.current[0, fed]
+    logging.getLogger(__name__).info("Input impedance: %s ohm", f"{ohm:.1f}")
+    return tabulate(alone.far_field, 2.0), radiator

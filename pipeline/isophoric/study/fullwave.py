@@ -1,0 +1,62 @@
+"""A design's `fullwave`, as one `Simulated` for each solver."""
+
+from typing import Any
+
+import numpy as np
+
+from isophoric.errors import InputError
+from isophoric.formats.quantities import format_frequency, parse_frequency_hz
+from isophoric.radiation.radiator import Radiator
+from isophoric.solvers.hardware import CELLS_PER_WAVELENGTH
+from isophoric.solvers.registry import SOLVERS, solver_type, solvers_for
+from isophoric.study import limits
+from isophoric.study.design import Simulated
+from isophoric.study.elements import Element
+from isophoric.study.schema import Keys, Place
+
+
+def read_fullwave(
+    given: Keys, element: Element, hertz: float, needs_each: bool, place: Place
+) -> tuple[Simulated, ...]:
+    """`needs_each` says that the design asks for what only every port's pattern can give."""
+    if not isinstance(radiator := element.source, Radiator):
+        raise (place / "element").error(
+            f"{element.name} is a pattern, and the solvers need a wire or a board; use such as "
+            "dipole-over-ground, or your own element's YAML"
+        )
+    named = given.get("solvers") or [next(solvers_for(radiator))]
+    with (place / "solvers").blamed():
+        solvers = {name: solver_type(name, radiator) for name in SOLVERS if name in named}
+    default = "each" if needs_each or "band" in given else "together"
+    each = {name: given.get("ports", {}).get(name, default) == "each" for name in solvers}
+    if "band" in given and not any(each.values()):
+        raise (place / "band").error("a band needs `ports: each`; set that, or remove the band")
+    with (place / "band").blamed():
+        band_hz = read_band(given.get("band", []), hertz)
+    return tuple(
+        Simulated(
+            solver=name,
+            element_name=element.name,
+            radiator=radiator,
+            each=each[name],
+            source_ohm=given.get("source_ohm", radiator.port_ohm),
+            band_hz=band_hz,
+            cells_per_wavelength=given.get("cells_per_wavelength", CELLS_PER_WAVELENGTH),
+        )
+        for name in solvers
+    )
+
+
+def read_band(given: Any, design_hz: float) -> tuple[float, ...]:
+    """The band's frequencies in rising order, the design frequency among them."""
+    if isinstance(given, dict):
+        start, stop = (parse_frequency_hz(given[key]) for key in ("start", "stop"))
+        given = np.linspace(start, stop, given["points"]).tolist()
+    band = {round(parse_frequency_hz(value), 3) for value in given}
+    low, high = (ratio * design_hz for ratio in limits.BAND_RATIOS)
+    if band and not low <= min(band) <= max(band) <= high:
+        raise InputError(
+            f"the band is past the limit of {format_frequency(low)} to {format_frequency(high)} "
+            f"around the design's {format_frequency(design_hz)}; narrow it, or set `frequency`"
+        )
+    return tuple(sorted({design_hz} | {hz for hz in band if abs(hz / design_hz - 1) > 1e-6}))

@@ -1,0 +1,59 @@
+"""A design in the study's own keys, as a result stores it."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+from isophoric.radiation.element import ClosedFormElement
+from isophoric.radiation.radiator import Radiator
+from isophoric.study.design import Design
+from isophoric.study.elements import Element, PatternFile
+
+
+def record_of(design: Design) -> dict[str, Any]:
+    stated = {
+        "scan_cone_deg": design.scan_cone_deg,
+        "paper": design.paper,
+        "sweep": design.sweep and {"of": design.sweep, "values": design.swept},
+        "scan": design.scan and asdict(design.scan),
+        "tolerance": design.tolerance and asdict(design.tolerance),
+        "fullwave": _fullwave(design) if design.simulated else None,
+    }
+    record = {
+        "frequency_hz": design.frequency_hz,
+        "frequency_stated": design.frequency_stated,
+        "element": _element(design.element),
+        "steer": asdict(design.steer),
+        "require": {k: v for k, v in asdict(design.require).items() if v not in (None, ())},
+        "search": asdict(design.search),
+        **design.sites.record,
+        "baselines": design.baselines,
+        **{key: value for key, value in stated.items() if value is not None},
+    }
+    return json.loads(json.dumps(record))
+
+
+def _fullwave(design: Design) -> dict[str, Any]:
+    first = design.simulated[0]
+    return {
+        "element": _element(Element(first.element_name, first.radiator)),
+        "solvers": [one.solver for one in design.simulated],
+        "ports": {one.solver: "each" if one.each else "together" for one in design.simulated},
+        "source_ohm": first.source_ohm,
+        "cells_per_wavelength": first.cells_per_wavelength,
+        "band_hz": first.band_hz,
+        "unused": "terminated" if first.terminated else "absent",
+        "ground": "infinite" if first.ground_margin is None else {"margin": first.ground_margin},
+    }
+
+
+def _element(element: Element) -> dict[str, Any]:
+    record: dict[str, Any] = {"name": element.name}
+    match source := element.source:
+        case Radiator():
+            return record | {"model": source.kind, **vars(source)}
+        case PatternFile():
+            return record | {"model": "file", **asdict(source)}
+        case ClosedFormElement(model="cosine-theta"):
+            return record | asdict(source)
+    return record | {"model": source.model}

@@ -1,0 +1,173 @@
+"""What each stage is asked. A stage sees only its request, whose hash names its work."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from isophoric.formats.plain import key_of
+from isophoric.geometry.arrays import ComplexArray
+from isophoric.geometry.direction import Direction
+from isophoric.geometry.placement import Placement
+from isophoric.radiation.beam import source_volts
+from isophoric.radiation.element import ClosedFormElement
+from isophoric.radiation.radiator import Radiator, port_weights
+from isophoric.solvers.hardware import CELLS_PER_WAVELENGTH, Hardware
+from isophoric.solvers.registry import solver_type, solvers_for
+from isophoric.solvers.solver import Solver
+from isophoric.study.design import PACKAGE_VERSION, Design, Simulated
+from isophoric.study.elements import PatternFile
+from isophoric.synthesis.problem import Search
+from isophoric.synthesis.sites import Sites
+from isophoric.verdicts.requirements import Requirements
+
+
+class Request:
+    @cached_property
+    def key(self) -> str:
+        return key_of(self)
+
+
+@dataclass(frozen=True)
+class Build:
+    """A solver as installed, and the revision of our use of it."""
+
+    name: str
+    version: str
+    revision: int
+
+
+@dataclass(frozen=True, eq=False)
+class ElementRequest(Request):
+    """Read a pattern file; or tune a radiator, and simulate it alone."""
+
+    source: Radiator | PatternFile
+    build: Build | None = None
+    cells_per_wavelength: float = CELLS_PER_WAVELENGTH
+
+
+@dataclass(frozen=True, eq=False)
+class SimulationRequest(Request):
+    """Every port in turn; or, with `steer`, the `fed` elements together.
+
+    `tuning` settles the radiator's dimensions first.
+    """
+
+    build: Build
+    hardware: Hardware
+    tuning: ElementRequest | None = None
+    steer: Direction | None = None
+    fed: Placement | None = None
+
+    @property
+    def each(self) -> bool:
+        return self.steer is None
+
+    @property
+    def volts(self) -> ComplexArray | None:
+        if self.steer is None:
+            return None
+        built, radiator = self.hardware.layout, self.hardware.radiator
+        weights = port_weights(self.fed or built, built, radiator, self.steer)
+        return source_volts(weights, self.hardware.source_ohm)
+
+    def solver(self, radiator: Radiator | None = None, **workplace: Any) -> Solver:
+        """The solver, with the tuned `radiator` if that is known."""
+        hardware = replace(self.hardware, radiator=radiator) if radiator else self.hardware
+        return solver_type(self.build.name, hardware.radiator)(hardware, **workplace)
+
+
+@dataclass(frozen=True, eq=False)
+class LayoutRequest(Request):
+    """`embedded` simulates every site, for a search among ports that are all built."""
+
+    sites: Sites
+    element: ClosedFormElement | ElementRequest
+    steer: Direction
+    require: Requirements
+    scan_cone_deg: float | None
+    search: Search
+    radiator: Radiator | None = None
+    tuning: ElementRequest | None = None
+    source_ohm: float | None = None
+    embedded: SimulationRequest | None = None
+    package_version: str = PACKAGE_VERSION
+
+
+def element_request(design: Design) -> ClosedFormElement | ElementRequest:
+    source = design.element.source
+    if not isinstance(source, Radiator):
+        return ElementRequest(source) if isinstance(source, PatternFile) else source
+    tunings = (_tuning(design, one) for one in design.simulated if one.radiator == source)
+    solver = design.element.solver or next(solvers_for(source))
+    return next(tunings, None) or ElementRequest(source, _build(design, solver, source))
+
+
+def layout_request(design: Design) -> LayoutRequest:
+    request = LayoutRequest(
+        design.sites,
+        element_request(design),
+        design.steer,
+        design.require,
+        design.scan_cone_deg,
+        design.search,
+    )
+    if design.search.method == "coupled" or design.search.coupling:
+        first = design.simulated[0]
+        return replace(
+            request,
+            radiator=first.radiator,
+            tuning=_tuning(design, first),
+            source_ohm=first.source_ohm,
+        )
+    # A lattice that is still to be chosen must leave room for the element.
+    return request if design.sites.every_site else replace(request, radiator=design.radiator)
+
+
+def simulation_request(
+    design: Design, simulated: Simulated, layout: Placement, sites: Placement
+) -> SimulationRequest:
+    """Of `layout`, which was chosen from `sites`.
+
+    Lengths are in wavelengths, so the design frequency is not part of it. With every port
+    stored, neither are the steering and the sources.
+    """
+    radiator, band = simulated.radiator, simulated.band_hz if simulated.each else ()
+    has_mesh = solver_type(simulated.solver, radiator).has_mesh
+    hardware = Hardware(
+        layout=sites if simulated.terminated else layout,
+        radiator=radiator,
+        source_ohm=radiator.port_ohm if simulated.each else simulated.source_ohm,
+        cells_per_wavelength=simulated.cells_per_wavelength if has_mesh else CELLS_PER_WAVELENGTH,
+        ground_margin=simulated.ground_margin,
+    )
+    if len(band) > 1 and design.frequency_hz:
+        ratios = (round(hertz / design.frequency_hz, 12) for hertz in band)
+        hardware = replace(hardware, band_hz=tuple(r * hardware.design_hz for r in ratios))
+    build = _build(design, simulated.solver, radiator)
+    request = SimulationRequest(build, hardware, _tuning(design, simulated))
+    return request if simulated.each else replace(request, steer=design.steer, fed=layout)
+
+
+def solvers_of(design: Design) -> dict[str, Radiator]:
+    """Each solver that the design runs, with a radiator that it runs on."""
+    used = {one.solver: one.radiator for one in design.simulated}
+    for request in (element_request(design), *tunings_of(design)):
+        if isinstance(request, ElementRequest) and request.build:
+            assert isinstance(request.source, Radiator)
+            used.setdefault(request.build.name, request.source)
+    return used
+
+
+def tunings_of(design: Design) -> list[ElementRequest]:
+    return [tuning for one in design.simulated if (tuning := _tuning(design, one))]
+
+
+def _tuning(design: Design, simulated: Simulated) -> ElementRequest | None:
+    if not (radiator := simulated.radiator).needs_tuning:
+        return None
+    build = _build(design, next(solvers_for(radiator)), radiator)
+    return ElementRequest(radiator, build, simulated.cells_per_wavelength)
+
+
+def _build(design: Design, solver: str, radiator: Radiator) -> Build:
+    return Build(solver, design.versions.get(solver, ""), solver_type(solver, radiator).revision)
