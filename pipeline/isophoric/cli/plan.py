@@ -93,7 +93,7 @@ def _layout(design: Design, flow: Flow) -> tuple[Placement, Placement, bool]:
     problem = Problem(
         design.element.rough_pattern(),
         design.steer,
-        design.require,
+        design.require.of_pattern,
         sites.generators,
         sites.lattice,
         design.scan_cone_deg,

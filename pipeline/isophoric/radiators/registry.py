@@ -6,6 +6,7 @@ from isophoric.radiation.radiator import Radiator
 
 RADIATORS = {
     "dipole": "isophoric.radiators.dipole:Dipole",
+    "crossed-dipole": "isophoric.radiators.crossed:CrossedDipole",
 }
 
 

@@ -11,3 +11,5 @@ properties:
   axis: {description: the wire's direction, type: string, enum: [x, y, z]}
   height: {description: the height above the ground plane, type: number, length: true, minimum: 0.02, maximum: 5}
   port_ohm: {description: the port's impedance, type: number, minimum: 1, maximum: 100000}
+  separation: {description: the height of the y wire above the x wire, type: number, length: true, exclusiveMinimum: 0, maximum: 1}
+  polarisation: {description: how two ports are driven, type: string, enum: [x, y, rhcp, lhcp]}

@@ -33,7 +33,8 @@ def as_given(problem: Problem, progress: Progress) -> Outcome:
 
 def by_difference_set(problem: Problem, progress: Progress) -> Outcome:
     assert isinstance(problem.sites, Torus)
-    problem = replace(problem, generators=problem.sites.generators, lattice=problem.sites.lattice)
+    sites, require = problem.sites, problem.require.of_pattern
+    problem = replace(problem, generators=sites.generators, lattice=sites.lattice, require=require)
     choice = choose(problem)
     found = search(problem, choice.generators, choice.lattice, progress)
     return Outcome(

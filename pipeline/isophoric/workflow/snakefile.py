@@ -22,6 +22,7 @@ from isophoric.workflow.flow import Flow
 from isophoric.workflow.locks import claim
 from isophoric.workflow.outcome import publish
 from isophoric.workflow.progress import Progress
+from isophoric.workflow.slurm import watch_slurm_jobs
 from isophoric.workflow.versions import flow_of, refuse_missing_solvers
 from isophoric.workflow.worker import run_stage
 
@@ -60,6 +61,8 @@ def start(workflow: Any, flow: Flow) -> None:
         # Snakemake's rate limiter keeps a timer alive for each finished job, which in a long run
         # takes a fifth of a core from the solvers. Only a cluster needs the limit.
         workflow.scheduler.job_rate_limiter = None
+    else:
+        watch_slurm_jobs()
     flow.folders.remove_partial_files(flow.designs)
     Progress(flow).show_from_now_on()
 
