@@ -8,28 +8,39 @@ and its port currents are feed I[m]. An absent element has no row, and a termina
 Lengths are in wavelengths at the modes' own frequency.
 """
 
-from typing import Protocol
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from isophoric.geometry.arrays import ComplexArray, FloatArray, IntArray
 from isophoric.geometry.lattice import Lattice
+from isophoric.solvers.reduced.currents import Currents
 
 _OFFSETS_AT_ONCE = 1024
 
 
-class Modes(Protocol):
-    @property
-    def feed(self) -> FloatArray:
-        """[port, mode]: the current that each mode carries through each of the element's ports."""
+class Modes(ABC):
+    if TYPE_CHECKING:  # a field of some kinds, and a property of others
+
+        @property
+        def feed(self) -> FloatArray:
+            """[port, mode]: the current that each mode carries through the element's ports."""
 
     @property
     def checks(self) -> dict[str, float]:
         """What is known of the model's own error, to be stored with its results."""
+        return {}
 
+    def lost_w(self, currents: Currents) -> dict[str, FloatArray]:
+        """[drive] watts for each way of losing power but radiation."""
+        return {}
+
+    @abstractmethod
     def impedances(self, offsets: FloatArray) -> ComplexArray:
         """[N, mode, mode] ohms: Z of `offsets` [N, 2]. Z(0) is the element's own; Z(−r) = Z(r)ᵀ."""
 
+    @abstractmethod
     def fields(self, theta: FloatArray, phi: FloatArray) -> ComplexArray:
         """[mode, 2 (theta, phi), N]: r·E in volts an ampere, of an element at the origin.
 
@@ -72,3 +83,18 @@ def lattice_matrix(table: ComplexArray, rows: IntArray, columns: IntArray) -> Co
     for mode in range(size):
         matrix[:, mode] = table[:, :, mode][apart[..., 0], apart[..., 1]]
     return matrix.reshape(len(rows) * size, -1)
+
+
+def free_matrix(modes: Modes, positions: FloatArray, source_ohm: float) -> ComplexArray:
+    """The symmetric impedances among elements at `positions` [H, 2], element by element."""
+    count, size = len(positions), modes.feed.shape[1]
+    matrix = np.empty((count, size, count, size), complex)
+    rows = max(_OFFSETS_AT_ONCE // count, 1)
+    for start in range(0, count, rows):
+        some = slice(start, start + rows)
+        apart = positions[some, None] - positions[start:]
+        blocks = loaded_impedances(modes, apart.reshape(-1, 2), source_ohm)
+        blocks = blocks.reshape(*apart.shape[:2], size, size)
+        matrix[some, :, start:] = blocks.transpose(0, 2, 1, 3)
+        matrix[start:, :, some] = blocks.transpose(1, 3, 0, 2)
+    return matrix.reshape(count * size, -1)

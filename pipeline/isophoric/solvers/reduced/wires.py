@@ -23,7 +23,7 @@ from isophoric.geometry.sphere import angles
 from isophoric.radiation.pattern import array_factor, phase_powers
 from isophoric.radiation.radiator import refuse_contact
 from isophoric.radiators.dipole import Dipole
-from isophoric.solvers.reduced.modes import impedance_table, lattice_matrix
+from isophoric.solvers.reduced.modes import Modes, impedance_table, lattice_matrix
 
 _K = 2 * np.pi
 _SEGMENTS_PER_WAVELENGTH = 25
@@ -56,69 +56,70 @@ def _e1_imaginary(x: FloatArray) -> ComplexArray:
 
 
 @dataclass(frozen=True, eq=False)
-class WireModes:
-    """A dipole's current modes: `shapes` [node, mode] at nodes `step` apart, and `feed`.
+class WireModes(Modes):
+    """A wire's current modes: `shapes` [node, mode] at nodes `step` apart.
 
-    `feed` [1, mode] is each mode's mean current in the gap, which is one segment wide.
+    It lies along `axis` (0, 1, 2) with its middle at z = `level`. `feed` [1, mode] is each mode's
+    mean current in the gap, which is one segment wide.
     """
 
-    dipole: Dipole
+    axis: int
+    radius: float
+    level: float
+    over_ground: bool
     step: float
     shapes: FloatArray
     feed: FloatArray
 
     @classmethod
-    def of(cls, dipole: Dipole) -> "WireModes":
+    def of(cls, dipole: Dipole, ratio: float = 1.0, is_solid: bool = True) -> "WireModes":
+        """At `ratio` times the design frequency.
+
+        A solid rod's end face holds the charge of as much area of wall: half a radius more wire.
+        """
         segments = max(
             2 * math.ceil(dipole.length * _SEGMENTS_PER_WAVELENGTH / 2), _FEWEST_SEGMENTS
         )
-        step, nodes = dipole.length / segments, segments - 1
+        radius, nodes = dipole.radius * ratio, segments - 1
+        step = (dipole.length * ratio + radius * is_solid) / segments
         gap = np.zeros(nodes)
         gap[nodes // 2 - 1 : nodes // 2 + 2] = 1 / 8, 3 / 4, 1 / 8
-        fields = legendre.legvander(np.linspace(-1, 1, nodes), max(int(4 * dipole.length), 1))
+        degree = max(int(4 * dipole.length * ratio), 1)
+        fields = legendre.legvander(np.linspace(-1, 1, nodes), degree)
         # The resistive part is smooth, so the reactance alone spans the same responses.
-        reactance = reactions(step, nodes, 0.0, dipole.radius).imag
+        reactance = reactions(step, nodes, 0.0, radius).imag
         shapes = np.linalg.qr(np.linalg.solve(reactance, np.column_stack([gap, fields])))[0]
-        return cls(dipole, step, shapes, gap[None] @ shapes)
-
-    @property
-    def checks(self) -> dict[str, float]:
-        return {}
+        level, over_ground = (dipole.height or 0.0) * ratio, dipole.height is not None
+        return cls(dipole.axis_index, radius, level, over_ground, step, shapes, gap[None] @ shapes)
 
     def impedances(self, offsets: FloatArray) -> ComplexArray:
-        """[N, mode, mode]: the voltage on a dipole from one `offsets` [N, 2] behind it."""
-        height = self.dipole.height
         direct = self._between(offsets, 0.0, self.shapes)
-        if height is None:
+        if not self.over_ground:
             return direct
-        image = self.shapes[::-1] if self.dipole.axis == "z" else -self.shapes
-        return direct + self._between(offsets, 2 * height, image)
+        image = self.shapes[::-1] if self.axis == 2 else -self.shapes
+        return direct + self._between(offsets, 2 * self.level, image)
 
     def _between(self, offsets: FloatArray, rise: float, source: FloatArray) -> ComplexArray:
         apart = np.column_stack([offsets, np.full(len(offsets), rise)])
-        along = apart[:, self.dipole.axis_index]
-        across = np.hypot(*np.delete(apart, self.dipole.axis_index, axis=1).T)
-        across = np.maximum(across, self.dipole.radius)
-        return self.shapes.T @ reactions(self.step, len(source), along, across) @ source
+        across = np.maximum(np.hypot(*np.delete(apart, self.axis, axis=1).T), self.radius)
+        blocks = reactions(self.step, len(source), apart[:, self.axis], across)
+        return np.einsum("am,nab,bk->nmk", self.shapes, blocks, source, optimize=True)
 
     def fields(self, theta: FloatArray, phi: FloatArray) -> ComplexArray:
-        dipole, nodes = self.dipole, len(self.shapes)
-        sine, up = np.sin(theta), np.cos(theta)
-        if dipole.axis == "z":
+        sine, up, nodes = np.sin(theta), np.cos(theta), len(self.shapes)
+        if self.axis == 2:
             cosine, across = up, np.array([-sine, 0 * sine])
         else:
-            bearing = phi - dipole.axis_index * np.pi / 2
+            bearing = phi - self.axis * np.pi / 2
             ahead = np.cos(bearing)
             cosine, across = sine * ahead, np.array([up * ahead, -np.sin(bearing)])
-        turn = _K * self.step * cosine
-        total = self.shapes.T @ phase_powers(turn, nodes) * np.exp(-0.5j * (nodes - 1) * turn)
-        if dipole.height is not None:
-            raised = _K * dipole.height * up
-            if dipole.axis == "z":
-                total = 2 * (total * np.exp(1j * raised)).real
-            else:
-                total = 2j * total * np.sin(raised)
-            total = total * (theta <= np.pi / 2)
+        turn, raised = _K * self.step * cosine, _K * self.level * up
+        first = np.exp(1j * (raised - (nodes - 1) / 2 * turn))
+        if self.over_ground and self.axis != 2:
+            first = 2j * np.sin(raised) * np.exp(-0.5j * (nodes - 1) * turn)
+        total = self.shapes.T @ phase_powers(turn, nodes) * first
+        if self.over_ground:
+            total = (2 * total.real if self.axis == 2 else total) * (up > -1e-9)
         one_current = np.sinc(self.step * (1 + cosine)) * np.sinc(self.step * (1 - cosine))
         moment = self.step / np.sinc(2 * self.step) * one_current
         return (-0.5j * FREE_SPACE_OHM * moment * total)[:, None] * across
@@ -147,18 +148,22 @@ class CoupledPattern:
 
 
 class CoupledAperture:
-    """Dipoles on P x Q sites, each fed through `source_ohm`; 0 is an ideal voltage source."""
+    """Dipoles on P x Q sites, each fed through `source_ohm`; 0 is an ideal voltage source.
+
+    The wires are open tubes, so that `search: coupled` keeps choosing the same layouts.
+    """
 
     def __init__(
         self, shape: tuple[int, int], lattice: Lattice, dipole: Dipole, source_ohm: float
     ) -> None:
-        self._lattice, self._modes = lattice, WireModes.of(dipole)
+        self._lattice, self._dipole = lattice, dipole
+        self._modes = WireModes.of(dipole, is_solid=False)
         self._table = impedance_table(self._modes, shape, lattice, source_ohm)
 
     def drive(self, mask: BoolArray, steer: Direction = BROADSIDE) -> CoupledPattern:
         """The layout with one volt, phased towards `steer`, behind every port."""
         layout = Layout(mask, self._lattice)
-        refuse_contact(layout, self._modes.dipole)
+        refuse_contact(layout, self._dipole)
         p, q = np.nonzero(layout.mask)
         volts = np.outer(layout.steering_weights(steer), self._modes.feed)
         matrix = lattice_matrix(self._table, layout.site_indices, layout.site_indices)
