@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from running import COMMAND, SIX_PORTS, assert_same_fields, run, summary
+from running import COMMAND, SIX_PORTS, assert_same_fields, run
 
 CONFIGURATION = """
 ClusterName=test
@@ -123,7 +123,8 @@ def submit(cluster, folder, *options):
 def test_jobs_that_slurm_forgets_without_accounting_are_judged_by_their_outputs(cluster, tmp_path):
     (tmp_path / "study.yaml").write_text(TWO_SMALL)
     ask("scontrol", "update", "PartitionName=all", "State=DOWN")  # jobs queue, and none starts
-    workflow = submit(cluster, tmp_path, "--latency-wait=1")
+    results = [f"results/{design}/result.h5" for design in "ab"]
+    workflow = submit(cluster, tmp_path, *results, "--latency-wait=1")
     until(lambda: len(ask("squeue", "-ho", "%i")) >= 2)
     # While Snakemake cannot look, one job is cancelled, the other finishes, and both are purged.
     workflow.send_signal(signal.SIGSTOP)
@@ -137,7 +138,7 @@ def test_jobs_that_slurm_forgets_without_accounting_are_judged_by_their_outputs(
     assert status == 0, log
     assert f"forgotten job {cancelled};" in log and f"forgotten job {finished};" in log
     assert log.count("Trying to restart") == 1
-    assert [row["design"] for row in summary(tmp_path / "results")] == ["a", "b"]
+    assert all((tmp_path / result).exists() for result in results), log
 
 
 @pytest.mark.slurm

@@ -79,3 +79,21 @@ def watch_slurm_jobs() -> None:
     plugin.Executor.check_active_jobs = check_active_jobs
     # Or else it would turn to sacct for the causes of failures, with or without accounting.
     plugin.get_min_job_age = lambda: sys.maxsize
+    _keep_retries()
+
+
+def _keep_retries() -> None:
+    """Snakemake drops a job that waits for its retry when a checkpoint ends, and then exits with 0.
+
+    It rebuilds its list of ready jobs, and leaves out that one as still running.
+    """
+    from snakemake.scheduling.job_scheduler import JobScheduler
+
+    handle = JobScheduler._handle_error
+
+    def handle_error(scheduler: Any, job: Any, *others: Any, **named: Any) -> None:
+        handle(scheduler, job, *others, **named)
+        if job in scheduler.workflow.dag.ready_jobs:
+            scheduler.workflow.dag._running.discard(job)
+
+    JobScheduler._handle_error = handle_error
