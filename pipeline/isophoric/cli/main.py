@@ -100,7 +100,7 @@ def _parser() -> argparse.ArgumentParser:
     export.add_argument("result", type=Path, help=results)
     export.add_argument("--out", type=Path, default=Path("export"), help="folder; default: export")
     export.add_argument("--only", nargs="+", choices=EXPORTS, help="default: all that it holds")
-    export.add_argument("--model", choices=("openems", "nec2"), help="whose S-matrix and patterns")
+    export.add_argument("--model", help="whose S-matrix and patterns, such as openems or nec2")
     export.add_argument("--frequency", help="for metres, if the design states none")
     export.add_argument("--force", action="store_true", help="replace files that exist")
     return parser
