@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 from isophoric.geometry.placement import Placement
 from isophoric.synthesis.choice import choose
+from isophoric.synthesis.cost import PYTHON_MB, set_cost
 from isophoric.synthesis.problem import Problem
 from isophoric.synthesis.search import Progress, search
 from isophoric.synthesis.sites import Given, Torus, filled
@@ -46,6 +47,13 @@ def by_difference_set(problem: Problem, progress: Progress) -> Outcome:
             for one in choice.rejected
         ),
     )
+
+
+def search_cost(problem: Problem) -> tuple[float, float]:
+    """The CPU seconds and the megabytes that the problem's method takes, within a factor of 2."""
+    if isinstance(problem.sites, Torus):
+        return set_cost(problem, problem.sites)
+    return 0.1, PYTHON_MB
 
 
 METHODS: dict[str, Callable[[Problem, Progress], Outcome]] = {
