@@ -12,7 +12,7 @@ from isophoric.radiation.radiator import LEAST_GAP
 from isophoric.radiators.dipole import Dipole, Wires
 
 # IEEE's handedness with exp(+jωt): towards +z, right-hand circular is (x − jy)/√2.
-_FEEDS: dict[str, tuple[complex, complex]] = {
+FEEDS: dict[str, tuple[complex, complex]] = {
     "x": (1, 0),
     "y": (0, 1),
     "rhcp": (0.5**0.5, -1j * 0.5**0.5),
@@ -39,7 +39,7 @@ class CrossedDipole(Wires):
     port_ohm: float = 73.0
 
     def __post_init__(self) -> None:
-        if self.polarisation not in _FEEDS:
+        if self.polarisation not in FEEDS:
             raise InputError(
                 f"polarisation must be x, y, rhcp or lhcp, and not {self.polarisation!r}"
             )
@@ -69,7 +69,7 @@ class CrossedDipole(Wires):
 
     @property
     def feed(self) -> tuple[complex, ...]:
-        return _FEEDS[self.polarisation]
+        return FEEDS[self.polarisation]
 
     @property
     def description(self) -> str:

@@ -7,6 +7,7 @@ from isophoric.radiation.radiator import Radiator
 RADIATORS = {
     "dipole": "isophoric.radiators.dipole:Dipole",
     "crossed-dipole": "isophoric.radiators.crossed:CrossedDipole",
+    "patch": "isophoric.radiators.patch:Patch",
 }
 
 

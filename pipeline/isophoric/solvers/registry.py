@@ -23,7 +23,13 @@ class Entry:
 
 # In the order in which results show them. The first that can also finds an element's own pattern.
 SOLVERS = {
-    "openems": Entry("openEMS", ("isophoric.solvers.openems.solver:OpenEms",)),
+    "openems": Entry(
+        "openEMS",
+        (
+            "isophoric.solvers.openems.solver:OpenEms",
+            "isophoric.solvers.openems.boards.solver:OpenEmsBoard",
+        ),
+    ),
     "nec2": Entry("NEC-2", ("isophoric.solvers.nec2.solver:Nec2",)),
 }
 

@@ -6,10 +6,23 @@ properties:
     description: the kind of element
     type: string
   exponent: {description: q of cosine-theta, type: number, minimum: 0, maximum: 100}
-  length: {description: the wire's length, type: number, length: true, minimum: 0.1, maximum: 2}
+  length: {description: the wire's length or the patch's resonant side, type: number, length: true, minimum: 0.05, maximum: 2}
   radius: {description: the wire's radius, type: number, length: true, minimum: 0.00001}
-  axis: {description: the wire's direction, type: string, enum: [x, y, z]}
+  axis: {description: the direction of the length, type: string, enum: [x, y, z]}
   height: {description: the height above the ground plane, type: number, length: true, minimum: 0.02, maximum: 5}
   port_ohm: {description: the port's impedance, type: number, minimum: 1, maximum: 100000}
   separation: {description: the height of the y wire above the x wire, type: number, length: true, exclusiveMinimum: 0, maximum: 1}
   polarisation: {description: how two ports are driven, type: string, enum: [x, y, rhcp, lhcp]}
+  substrate:
+    description: "the board under a patch, such as {permittivity: 3.38, loss_tangent: 0.0027, thickness: 1.524 mm}"
+    type: object
+    required: [permittivity, thickness]
+    hints: {"eps|er$|dk$|ε": write permittivity, "tan|df$": write loss_tangent, "h$|height": write thickness}
+    properties:
+      permittivity: {description: the relative permittivity, type: number, minimum: 1, maximum: 30}
+      loss_tangent: {description: the loss tangent at the design's frequency, type: number, minimum: 0, maximum: 0.2}
+      thickness: {description: the height of the patch above the ground plane, type: number, length: true, minimum: 0.0002}
+  width: {description: the patch's other side, type: number, length: true, minimum: 0.05, maximum: 2}
+  probe_from_edge: {description: the probe's distance from a radiating edge, type: number, length: true, exclusiveMinimum: 0}
+  probe_radius: {description: the probe's radius, type: number, length: true, minimum: 0.0001, maximum: 0.03}
+  probes: {description: the number of a patch's probes, type: integer, minimum: 1, maximum: 2}

@@ -58,6 +58,8 @@ def draw(structure: Any, scene: dict[str, Any]) -> None:
             made.SetFrequency(part["frequency_hz"])
         for start, stop in part.get("boxes", []):
             made.AddBox(start, stop, priority=part.get("priority", 0))
+        for kind, arguments in part.get("shapes", []):
+            getattr(made, "Add" + kind)(**arguments)
         if "curve" in part:
             made.AddCurve(part["curve"])
 

@@ -1,0 +1,1 @@
+"""Printed and user-drawn elements in openEMS."""

@@ -1,0 +1,140 @@
+"""What openEMS makes of an element's parts: each edge's material, and the stable time step."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import product
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, eigsh
+
+from isophoric.geometry.arrays import BoolArray, ComplexArray, FloatArray
+from isophoric.radiators.parts import Assembly, Layer, Material, Metal, box
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """A block of the Yee mesh. Arrays are [3 (component), x, y, z], by each edge's lower node.
+
+    Differences wrap round, so they are right everywhere but on the block's outermost lines.
+    """
+
+    lines: Sequence[FloatArray]
+
+    def widths(self, axis: int, shift: int = 0) -> FloatArray:
+        """Of the cell above each line (`shift` 0) or below it (1), shaped to broadcast."""
+        width = np.diff(self.lines[axis])
+        padded = np.append(width, width[-1]) if shift == 0 else np.append(width[0], width)
+        return padded.reshape([-1 if i == axis else 1 for i in range(3)])
+
+    def duals(self, axis: int) -> FloatArray:
+        return (self.widths(axis) + self.widths(axis, 1)) / 2
+
+    def volumes(self, of_faces: bool = False) -> FloatArray:
+        """That which each edge, or each face, stands for."""
+        own, other = (self.duals, self.widths) if of_faces else (self.widths, self.duals)
+        return np.array([own(i) * other((i + 1) % 3) * other((i + 2) % 3) for i in range(3)])
+
+    def curl(self, field: np.ndarray, of_faces: bool = False) -> np.ndarray:
+        def slope(component: int, axis: int) -> np.ndarray:
+            part, axis = field[component % 3], axis % 3
+            if of_faces:
+                return (part - np.roll(part, 1, axis)) / self.duals(axis)
+            return (np.roll(part, -1, axis) - part) / self.widths(axis)
+
+        return np.array([slope(i + 2, i + 1) - slope(i + 1, i + 2) for i in range(3)])
+
+    def _points(self, quarters: Sequence[int]) -> FloatArray:
+        """[x, y, z, 3]: so many quarters of a cell from each node."""
+        places = [
+            self.lines[i].reshape(self.widths(i).shape) + n / 4 * self.widths(i, n < 0)
+            for i, n in enumerate(quarters)
+        ]
+        return np.stack(np.broadcast_arrays(*places), axis=-1)
+
+    def _mean(self, materials: Sequence[Material], axis: int, magnetic: bool) -> ComplexArray:
+        """Of ε − jε″ around each edge, or of 1/μ across each face, as openEMS samples them."""
+        shapes = [(shape, material) for material in materials for shape in material.shapes]
+        shapes.sort(key=lambda pair: pair[0].priority)
+        total, weights = np.zeros(1, complex), np.zeros(1)
+        for quarters in product(*[(-1, 1) if (i == axis) == magnetic else (2,) for i in range(3)]):
+            at = self._points(quarters)
+            value = np.ones(at.shape[:3], complex)
+            for shape, material in shapes:
+                epsilon = material.permittivity[axis] - 1j * material.loss[axis]
+                value[shape.contains(at)] = 1 / material.permeability[axis] if magnetic else epsilon
+            x, y, z = (self.widths(i, n < 0) for i, n in enumerate(quarters))
+            total, weights = total + value * x * y * z, weights + x * y * z
+        return np.asarray(total / weights, complex)
+
+    def permittivity(self, materials: Sequence[Material]) -> ComplexArray:
+        """ε − jε″ at the design frequency."""
+        return np.array([self._mean(materials, axis, False) for axis in range(3)])
+
+    def inverse_permeability(self, materials: Sequence[Material]) -> FloatArray:
+        return np.array([self._mean(materials, axis, True).real for axis in range(3)])
+
+    def is_metal(self, metals: Sequence[Metal]) -> BoolArray:
+        at = np.array([self._points(quarters) for quarters in 2 * np.eye(3, dtype=int)])
+        inside = [shape.contains(at) for metal in metals for shape in metal.shapes]
+        return np.any([np.zeros(at.shape[:-1], bool), *inside], axis=0)
+
+
+def slabs(layers: Sequence[Layer], corners: FloatArray | None = None) -> tuple[Material, ...]:
+    """The layers between the `corners` [2, 2] of a board, or without end."""
+    low, high = [(-1e6, -1e6), (1e6, 1e6)] if corners is None else corners.tolist()
+    levels = np.cumsum([0, *(layer.thickness for layer in layers)]).tolist()
+    return tuple(
+        Material(
+            (box((*low, levels[n]), (*high, levels[n + 1]), priority=-1000),),
+            permittivity=(layer.permittivity,) * 3,
+            loss=(layer.permittivity * layer.loss_tangent,) * 3,
+        )
+        for n, layer in enumerate(layers)
+    )
+
+
+@lru_cache(maxsize=8)
+def element_cells(element: Assembly) -> tuple[Cells, ComplexArray]:
+    """The element's window, with two more cells on every side that has any, and its ε."""
+    lines = []
+    for own, first, last in zip(element.lines, *element.window, strict=True):
+        padded = np.pad(own, 2, "reflect", reflect_type="odd")
+        lines.append(padded[first : last + 5])
+    cells = Cells(lines)
+    return cells, cells.permittivity((*slabs(element.layers or ()), *element.materials))
+
+
+@lru_cache(maxsize=8)
+def fastest_in_element(element: Assembly) -> float:
+    """The highest ω/c of any mode in and around the element."""
+    cells, permittivity = element_cells(element)
+    is_metal = cells.is_metal(element.metals)
+    if element.layers is not None:
+        is_metal |= np.array([cells.lines[2] < 1e-9] * 2 + [cells.lines[2] < -1e-9])[:, None, None]
+    return _fastest(
+        cells, permittivity.real, cells.inverse_permeability(element.materials), is_metal
+    )
+
+
+def fastest_in_board(lines: Sequence[FloatArray], layers: Sequence[Layer] | None) -> float:
+    """The highest ω/c in the smallest cells of the bare board; None is free space."""
+    cells = Cells([*(np.arange(2) * np.diff(line).min() for line in lines[:2]), lines[2]])
+    is_metal = np.zeros((3, 2, 2, lines[2].size), bool)
+    is_metal[:2, :, :, 0] = is_metal[:, :, :, -1] = True
+    return _fastest(cells, cells.permittivity(slabs(layers or ())).real, 1.0, is_metal)
+
+
+def _fastest(
+    cells: Cells, permittivity: np.ndarray, inverse_mu: FloatArray | float, is_metal: BoolArray
+) -> float:
+    root_volume = np.sqrt(cells.volumes())
+    scale = ~is_metal / np.sqrt(permittivity)
+
+    def apply(flat: FloatArray) -> FloatArray:
+        magnetic = cells.curl(flat.reshape(scale.shape) * scale / root_volume) * inverse_mu
+        return (cells.curl(magnetic, of_faces=True) * scale * root_volume).ravel()
+
+    operator = LinearOperator((scale.size, scale.size), matvec=apply, dtype=float)
+    start = np.random.default_rng(0).standard_normal(scale.size)
+    return float(np.sqrt(eigsh(operator, k=1, v0=start, tol=2e-3, return_eigenvectors=False)[0]))

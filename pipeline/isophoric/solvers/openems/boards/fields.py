@@ -1,0 +1,121 @@
+"""The far field and the losses, from one dump of E in and around the board.
+
+Wherever the field does not obey the bare board's wave equation, the remainder is a current.
+That holds for metal, probes and other dielectrics alike, and those currents radiate in closed
+form. So no wave has to cross the mesh to be counted, and each element radiates from its true
+place even where the mesh holds it elsewhere.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from isophoric.errors import SolverError
+from isophoric.geometry.arrays import FREE_SPACE_OHM, ComplexArray, FloatArray
+from isophoric.radiators.parts import Layer
+from isophoric.solvers.openems.boards.cells import Cells, element_cells, slabs
+from isophoric.solvers.openems.boards.scene import Scene
+from isophoric.solvers.openems.boards.timing import Timing
+from isophoric.solvers.openems.output import read_dump
+from isophoric.solvers.slab_radiation import Currents, far_field, surface_wave_w
+
+
+def read_field(folder: Path, scene: Scene, timing: Timing) -> ComplexArray:
+    """E [F, 3, x, y, z] in volts a wavelength and the array's axes, for the planned sources."""
+    back, hardware = np.argsort(scene.axes), scene.hardware
+    dumps = [read_dump(folder / "E.h5", index)[1] for index in range(hardware.ratios.size)]
+    field = np.array(dumps)[:, back].transpose(0, 1, *(back + 2))
+    if field.shape[2:] != tuple(np.diff(scene.dumped, axis=0)[0] + 1):
+        raise SolverError("openEMS's field dump does not cover the board")
+    scale = scene.wavelength_m * hardware.design_hz / timing.pulse_spectrum(hardware.ratios)
+    return field * scale.astype(np.complex64).reshape(-1, 1, 1, 1, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class BoardFields:
+    """What follows from the fields of one scene, whose time step is `step` periods."""
+
+    scene: Scene
+    step: float
+
+    def far_field(self, field: ComplexArray, ratio: float) -> tuple[ComplexArray, float]:
+        """r·E [2, theta, phi], and the watts in surface waves."""
+        mesh, hardware = self.scene.mesh, self.scene.hardware
+        layers, true = mesh.element.layers, hardware.layout.positions
+        remainder = self._moments(field, ratio, layers or ())
+        meshed, moved = (self._by_element(remainder, at) for at in (mesh.positions, true))
+        if mesh.board is None:
+            guided = surface_wave_w(meshed, layers or (), ratio)
+            return far_field(moved, layers, ratio, hardware.grid), guided
+        whole = self._moments(field, ratio, ())[:, None, 1:-1, 1:-1, 1:-1]
+        lines = [line[1:] for line in self._cells.lines]
+        pattern = far_field(_currents(whole, lines, np.zeros((1, 2))), None, ratio, hardware.grid)
+        if not np.allclose(mesh.positions, true, rtol=0, atol=1e-9):
+            above = hardware.grid.theta_deg[:, None] < 90
+            for sign, currents in ((1, moved), (-1, meshed)):
+                pattern += sign * above * far_field(currents, layers, ratio, hardware.grid)
+        return pattern, 0.0
+
+    def dissipated_w(self, field: ComplexArray) -> float:
+        return float(np.pi / FREE_SPACE_OHM * (self._loss * np.abs(field) ** 2).sum())
+
+    @cached_property
+    def _cells(self) -> Cells:
+        bounds = zip(self.scene.mesh.lines, *self.scene.dumped, strict=True)
+        return Cells([line[low : high + 1] for line, low, high in bounds])
+
+    @cached_property
+    def _windows(self) -> list[tuple[slice, ...]]:
+        """Each element's, as an index into a field."""
+        mesh = self.scene.mesh
+        sizes = [line.size for line in mesh.own_lines]
+        return [
+            (slice(None), *(slice(n, n + size) for n, size in zip(corner, sizes, strict=True)))
+            for corner in mesh.corners - self.scene.dumped[0]
+        ]
+
+    @cached_property
+    def _loss(self) -> FloatArray:
+        """ε″ times each edge's volume."""
+        mesh = self.scene.mesh
+        loss = -self._cells.permittivity(slabs(mesh.element.layers or (), mesh.board)).imag
+        cells, permittivity = element_cells(mesh.element)
+        own = (cells.permittivity(slabs(mesh.element.layers or ())) - permittivity).imag
+        for window in self._windows:
+            loss[window] += own[:, 2:-2, 2:-2, 2:-2]
+        return loss * self._cells.volumes()
+
+    def _moments(
+        self, field: ComplexArray, ratio: float, layers: tuple[Layer, ...]
+    ) -> ComplexArray:
+        """[3, x, y, z] in ampere wavelengths: what the bare `layers` do not account for."""
+        cells, half_turn = self._cells, np.pi * ratio * self.step
+        column = Cells([np.arange(2.0), np.arange(2.0), cells.lines[2]])
+        epsilon = column.permittivity(slabs(layers))[:, :1, :1]
+        # As the time steps see them.
+        k = 2 * np.sin(half_turn) / self.step
+        admittivity = 1j * k * epsilon.real - 2 * np.pi * np.cos(half_turn) * epsilon.imag
+        density = cells.curl(cells.curl(field), of_faces=True) * 1j / k - admittivity * field
+        return density * cells.volumes() / FREE_SPACE_OHM
+
+    def _by_element(self, moments: ComplexArray, positions: FloatArray) -> list[Currents]:
+        """The ground's own currents are the closed form's business, and no edge counts twice."""
+        mesh, left, taken = self.scene.mesh, moments.copy(), []
+        if mesh.element.layers is not None:
+            left[:2, :, :, np.abs(self._cells.lines[2]) < 1e-9] = 0
+        for window in self._windows:
+            taken.append(left[window].copy())
+            left[window] = 0
+        lines = [line[2:-1] for line in element_cells(mesh.element)[0].lines]
+        return _currents(np.stack(taken, axis=1), lines, positions)
+
+
+def _currents(moments: ComplexArray, lines: list[FloatArray], at: FloatArray) -> list[Currents]:
+    """From [3, E, x, y, z] on the edges that start at all but the last of the `lines`."""
+    found = []
+    for axis, part in enumerate(moments):
+        x, y, z = ((n[:-1] + n[1:]) / 2 if i == axis else n[:-1] for i, n in enumerate(lines))
+        found.append(Currents(axis, at, x, y, z, part))
+    return found

@@ -1,0 +1,150 @@
+"""Repeat an element's mesh on the sites, so that every element has the very same cells."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from isophoric.errors import InputError
+from isophoric.geometry.arrays import FloatArray, IntArray
+from isophoric.radiators.parts import Assembly
+from isophoric.radiators.patch import Patch
+from isophoric.solvers.hardware import Hardware
+from isophoric.solvers.openems.boards.patch_parts import patch_parts, widest_cell
+
+# An element this near to a node (wavelengths) counts as on it when the pitch is chosen.
+_ON_NODE = 0.002
+_GROWTH = 1.4
+
+
+@dataclass(frozen=True)
+class Domain:
+    """What surrounds the array: air in wavelengths, then cells of PML."""
+
+    side_air: float = 0.2
+    top_air: float = 0.25
+    pml: int = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    """In design wavelengths and the array's axes.
+
+    `corners` [H, 3] index the lines at which each element's window starts. `board` [2, 2] holds
+    the low and high corner of a finite board.
+    """
+
+    element: Assembly
+    lines: tuple[FloatArray, ...]
+    corners: IntArray
+    pml: int
+    board: FloatArray | None
+
+    @property
+    def cells(self) -> int:
+        return math.prod(line.size for line in self.lines)
+
+    @property
+    def is_half_space(self) -> bool:
+        return self.element.layers is not None and self.board is None
+
+    @cached_property
+    def own_lines(self) -> list[FloatArray]:
+        """Those of the element's window, about its own position."""
+        low, high = self.element.window
+        return [np.array(self.element.lines[i][low[i] : high[i] + 1]) for i in range(3)]
+
+    @cached_property
+    def positions(self) -> FloatArray:
+        """[H, 2]: where the mesh holds each element."""
+        starts = [self.lines[i][self.corners[:, i]] - self.own_lines[i][0] for i in range(2)]
+        return np.column_stack(starts)
+
+    @property
+    def interior(self) -> IntArray:
+        """[2, 3]: the first and last lines that are not inside the PML."""
+        low = [self.pml, self.pml, 0 if self.is_half_space else self.pml]
+        return np.array([low, [line.size - 1 - self.pml for line in self.lines]])
+
+
+def build_mesh(hardware: Hardware, domain: Domain) -> Mesh:
+    cell = 1 / hardware.cells_per_wavelength / max(hardware.ratios.max() / 1.15, 1)
+    element, positions = _element(hardware, cell), hardware.layout.positions
+    low, high = element.window
+    board = None
+    if hardware.ground_margin is not None:
+        reach = np.divide(hardware.radiator.footprint, 2) + hardware.ground_margin
+        board = np.array([positions.min(axis=0) - reach, positions.max(axis=0) + reach])
+    lines, corners = [], []
+    for axis in range(2):
+        own = np.array(element.lines[axis])
+        core, starts = _repeated(own, low[axis], high[axis], positions[:, axis], cell, "xy"[axis])
+        sides = []
+        for end, outward in ((0, -1), (-1, 1)):
+            margin = 0.0 if board is None else outward * (board[end, axis] - core[end])
+            last = abs(core[end] - core[end - outward])
+            sides.append(
+                core[end] + outward * _outward(last, cell, margin, domain.side_air, domain)
+            )
+        lines.append(np.concatenate([sides[0][::-1], core, sides[1]]))
+        corners.append(starts + sides[0].size)
+    own, under = np.array(element.lines[2]), np.empty(0)
+    air = domain.top_air - (own[-1] - own[high[2]])
+    over = own[-1] + _outward(own[-1] - own[-2], cell, 0, air, domain)
+    if board is not None or element.layers is None:
+        under = own[0] - _outward(own[1] - own[0], cell, 0, domain.top_air, domain)[::-1]
+    lines.append(np.concatenate([under, own, over]))
+    corners.append(np.full(len(positions), under.size + low[2]))
+    return Mesh(element, tuple(lines), np.column_stack(corners), domain.pml, board)
+
+
+def _element(hardware: Hardware, cell: float) -> Assembly:
+    """A patch's cells shrink until they put every site on a node, and keep the patches apart."""
+    patch, layout = hardware.radiator, hardware.layout
+    assert isinstance(patch, Patch)
+    offsets = layout.positions - layout.positions[0]
+    for largest in widest_cell(patch, cell) * 0.9 ** np.arange(10):
+        pitch = (_fit(offsets[:, 0], largest), _fit(offsets[:, 1], largest))
+        element = patch_parts(patch, pitch, cell)
+        room = np.diff(element.window, axis=0)[0, :2] + 0.5
+        if not KDTree(np.rint(offsets / pitch) / room).query_pairs(1, p=np.inf):
+            return element
+    raise InputError(
+        f"two patches are too close for cells of {min(pitch):.3g} wavelengths to hold them apart; "
+        "widen the lattice, narrow the patch, or raise cells_per_wavelength"
+    )
+
+
+def _fit(offsets: FloatArray, largest: float) -> float:
+    """The widest pitch that puts every element on a node, or `largest` if none near it does."""
+    span = np.abs(offsets).max()
+    fewest = max(math.ceil(span / largest - 1e-6), 1)
+    for pitch in [largest, *(span / np.arange(fewest, int(span / largest / 0.6) + 1))]:
+        if np.abs(offsets - np.rint(offsets / pitch) * pitch).max() <= _ON_NODE / 4:
+            return round(float(pitch), 12)
+    return round(float(largest), 12)
+
+
+def _repeated(
+    own: FloatArray, first: int, last: int, sites: FloatArray, cell: float, name: str
+) -> tuple[FloatArray, IntArray]:
+    """The lines over all the `sites`, and the index of the line `first` of each."""
+    pitch = (own[-1] - own[0]) / (own.size - 1)
+    steps = np.rint((sites - sites[0]) / pitch).astype(np.int64)
+    index = np.arange(steps.min() + first - 1, steps.max() + last + 2)
+    return sites[0] + own[0] + index * pitch, steps - steps.min() + 1
+
+
+def _outward(last: float, cell: float, margin: float, air: float, domain: Domain) -> FloatArray:
+    """Distances of the lines beyond the elements: a board's `margin`, air, and then the PML."""
+    widths = [last]
+    while sum(widths[1:]) < margin - widths[-1]:
+        widths.append(min(widths[-1] * _GROWTH, cell))
+    if len(widths) > 2:
+        # The metal reaches a third of a cell past its last line.
+        widths[1:] = np.multiply(widths[1:], (margin - widths[-1] / 3) / sum(widths[1:]))
+    while sum(widths) < max(margin, 0) + air - 1e-9 or len(widths) < 2:
+        widths.append(min(widths[-1] * _GROWTH, cell))
+    return np.cumsum(widths[1:] + widths[-1:] * domain.pml)

@@ -1,0 +1,159 @@
+"""Describe a meshed board to the worker, in metres and in the solver's axes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from isophoric.geometry.arrays import FREE_SPACE_OHM, SPEED_OF_LIGHT, FloatArray, IntArray
+from isophoric.radiators.parts import Material, Shape, box
+from isophoric.solvers.hardware import Hardware
+from isophoric.solvers.openems.boards.cells import slabs
+from isophoric.solvers.openems.boards.mesh import Mesh
+from isophoric.solvers.openems.boards.timing import Timing
+from isophoric.solvers.openems.running import Axes, Part
+
+_ORIGIN = np.zeros((1, 2))
+
+
+def solver_axes(mesh: Mesh) -> Axes:
+    """openEMS vectorises along its z, which gets the longer side. On its x, a ground diverges."""
+    return (1, 2, 0) if mesh.lines[0].size >= mesh.lines[1].size else (0, 2, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    hardware: Hardware
+    mesh: Mesh
+    axes: Axes
+
+    @property
+    def wavelength_m(self) -> float:
+        return SPEED_OF_LIGHT / self.hardware.design_hz
+
+    @property
+    def dumped(self) -> IntArray:
+        """[2, 3]: the lines that bound the dump, a cell past all that carries current or loss."""
+        mesh, block = self.mesh, self.mesh.interior
+        depth = sum(layer.thickness for layer in mesh.element.layers or ())
+        low, high = mesh.own_lines[2][[0, -1]]
+        levels = [low if mesh.element.layers is None else 0, max(high, depth)]
+        nearest = np.abs(np.subtract.outer(levels, mesh.lines[2])).argmin(axis=1)
+        block[:, 2] = np.maximum(np.add(nearest, (-1, 1)), 0)
+        return block
+
+    def geometry(self, ohm: float) -> dict[str, Any]:
+        """The mesh and all the parts, with resistors of `ohm` at the ports."""
+        element, sites, board = self.mesh.element, self.mesh.positions, self.mesh.board
+        ends = np.array([line[[0, -1]] for line in self.mesh.lines[:2]]).T
+        (x0, y0), (x1, y1) = (outline := ends if board is None else board).tolist()
+        parts = [self._material(slab, _ORIGIN) for slab in slabs(element.layers or (), outline)]
+        if element.layers is not None:
+            parts.append(self._part("Metal", [box((x0, y0, 0), (x1, y1, 0), -999)], _ORIGIN))
+        parts += [self._material(material, sites) for material in element.materials]
+        parts += [self._part("Metal", metal.shapes, sites) for metal in element.metals]
+        for port in element.ports:
+            options = {"ny": self.axes.index(port.axis), "caps": True, "R": ohm}
+            parts.append(self._part("LumpedElement", [box(port.low, port.high)], sites, **options))
+        for number, part in enumerate(parts):
+            part["name"] = f"{part['kind'].lower()}_{number}"
+        return {"lines": [self._metres(axis).tolist() for axis in self.axes], "parts": parts}
+
+    def run(
+        self, strengths: FloatArray, timing: Timing, threads: int, with_fields: bool
+    ) -> dict[str, Any]:
+        """The geometry with a probe at each port, and sources of these real `strengths`."""
+        # A resistor acts on the mean of two steps, and so looks larger than it is.
+        scene = self.geometry(self.hardware.source_ohm * np.cos(np.pi * timing.step))
+        scene["parts"] += [*self._sources(strengths), *self._probes()]
+        design_hz, absorbing = self.hardware.design_hz, f"PML_{self.mesh.pml}"
+        if with_fields:
+            corners = np.array([self._metres(i)[self.dumped[:, i]] for i in self.axes]).T
+            options = {"dump_type": 10, "dump_mode": 0, "file_type": 1}
+            dump = {"kind": "Dump", "name": "E", "options": options, "boxes": [corners.tolist()]}
+            scene["parts"].append(dump | {"frequency_hz": self.hardware.frequency_hz.tolist()})
+        scene["run"] = {
+            "boundaries": [
+                "PEC" if (axis, side) == (2, 0) and self.mesh.is_half_space else absorbing
+                for axis in self.axes
+                for side in (0, 1)
+            ],
+            "steps": timing.steps,
+            "time_step_s": timing.step / design_hz,
+            "centre_hz": timing.centre * design_hz,
+            "half_width_hz": timing.half_width * design_hz,
+            "threads": threads,
+        }
+        return scene
+
+    def _metres(self, axis: int) -> FloatArray:
+        return self._lines_m[axis]
+
+    @cached_property
+    def _lines_m(self) -> list[FloatArray]:
+        return [line * self.wavelength_m for line in self.mesh.lines]
+
+    def _placed(self, points: ArrayLike, sites: FloatArray) -> FloatArray:
+        """[sites, points, 3]. A sheet that misses its line by a rounding error would be lost."""
+        at = np.asarray(points, float) + np.pad(sites, ((0, 0), (0, 1)))[:, None]
+        for axis, line in enumerate(self.mesh.lines):
+            nearest = line[np.searchsorted((line[1:] + line[:-1]) / 2, at[..., axis])]
+            at[..., axis] = np.where(np.abs(nearest - at[..., axis]) < 1e-8, nearest, at[..., axis])
+        return at[..., list(self.axes)] * self.wavelength_m
+
+    def _part(self, kind: str, shapes: Any, sites: FloatArray, **options: Any) -> Part:
+        drawn = [
+            (shape.kind, {"priority": shape.priority, **self._arguments(shape, points)})
+            for shape in shapes
+            for points in self._placed(shape.points, sites)
+        ]
+        return {"kind": kind, "options": options, "shapes": drawn}
+
+    def _arguments(self, shape: Shape, points: FloatArray) -> dict[str, Any]:
+        """For CSXCAD's `Add` of that kind."""
+        found: dict[str, Any] = {"points": points.T.tolist()}
+        if shape.kind in ("Box", "Cylinder"):
+            found = {"start": points[0].tolist(), "stop": points[1].tolist()}
+        if shape.kind in ("Polygon", "LinPoly"):
+            normal = self.axes.index(shape.normal)
+            plane = points[:, [(normal + 1) % 3, (normal + 2) % 3]].T.tolist()
+            found = {"points": plane, "norm_dir": normal, "elevation": points[0, normal]}
+        for name in {"Cylinder": ["radius"], "Wire": ["radius"], "LinPoly": ["length"]}.get(
+            shape.kind, []
+        ):
+            found[name] = getattr(shape, name) * self.wavelength_m
+        return found
+
+    def _material(self, material: Material, sites: FloatArray) -> Part:
+        siemens_per_m = 2 * np.pi * np.array(material.loss) / (FREE_SPACE_OHM * self.wavelength_m)
+        values = (material.permittivity, material.permeability, siemens_per_m)
+        ordered = np.array(values)[:, list(self.axes)].tolist()
+        named = dict(zip(("epsilon", "mue", "kappa"), ordered, strict=True))
+        return self._part("Material", material.shapes, sites) | {"material": named}
+
+    def _sources(self, strengths: FloatArray) -> list[Part]:
+        ports, parts = self.mesh.element.ports, []
+        for number in np.flatnonzero(strengths):
+            site, port = self.mesh.positions[[number // len(ports)]], ports[number % len(ports)]
+            field = -port.sign * strengths[number] * np.eye(3)[port.axis, list(self.axes)]
+            # openEMS tests every cell against every source, and boxes test slowly.
+            is_line = np.count_nonzero(np.subtract(port.high, port.low)) == 1
+            shape = Shape("Curve" if is_line else "Box", (port.low, port.high))
+            part = self._part("Excitation", [shape], site, exc_type=0, exc_val=field.tolist())
+            parts.append(part | {"name": f"source_{number}"})
+        return parts
+
+    def _probes(self) -> list[Part]:
+        """Along each port's middle, from its low end to its high."""
+        parts: list[Part] = []
+        for site in self.mesh.positions:
+            for port in self.mesh.element.ports:
+                ends = np.array([port.low, port.high])
+                ends = np.where(np.arange(3) == port.axis, ends, ends.mean(axis=0))
+                part = self._part(
+                    "Probe", [box(tuple(ends[0]), tuple(ends[1]))], site[None], p_type=0
+                )
+                parts.append(part | {"name": f"voltage_{len(parts)}"})
+        return parts
