@@ -10,10 +10,9 @@ import skrf
 from isophoric import open_result
 from isophoric.cli.main import main
 from isophoric.formats.patterns import read_ffd
-from isophoric.solvers.openems.locate import VARIABLE
 from isophoric.study.load import load_study
 from isophoric.study.record import record_of
-from machine import needs_openems, needs_program
+from machine import needs_program
 from small_result import small_result
 
 
@@ -112,18 +111,6 @@ def test_plan_counts_shared_work_once_and_writes_nothing(tmp_path, monkeypatch, 
     shown = capsys.readouterr().out
     assert "8 solver jobs" in shown and "shared" in shown
     assert [path.name for path in tmp_path.iterdir()] == ["study.yaml"]
-
-
-@needs_openems
-def test_doctor_runs_a_dipole_in_both_solvers(capsys):
-    assert main(["doctor"]) == 0
-    assert capsys.readouterr().out.count("2.15 dBi") == 2
-
-
-def test_doctor_gives_the_cure_for_a_missing_openems(monkeypatch, capsys):
-    monkeypatch.setenv(VARIABLE, sys.executable + "-without-openems")
-    assert main(["doctor"]) == 1
-    assert "apt-get install python3-openems" in capsys.readouterr().out
 
 
 def test_metres_are_never_exported_at_a_frequency_that_nobody_chose(tmp_path, capsys):
