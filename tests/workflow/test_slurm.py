@@ -156,7 +156,7 @@ def test_a_cluster_run_with_a_cancelled_job_equals_the_local_one(cluster, tmp_pa
     assert workflow.wait(timeout=900) == 0, (remote / "run.log").read_text()
 
     jobs = [row.split(",", 3) for row in ask("squeue", "-ht", "all", "-o", "%i,%T,%N,%k")]
-    solver_jobs = [job for job in jobs if "rule_openems" in job[-1]]
+    solver_jobs = [job for job in jobs if "rule_simulate" in job[-1]]
     (victim,) = (job for job in solver_jobs if job[1] == "CANCELLED")
     assert victim[:1] == cancelled
     assert [job[1] for job in solver_jobs if job[3] == victim[3]].count("COMPLETED") == 1

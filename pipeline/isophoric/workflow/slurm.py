@@ -58,7 +58,8 @@ def _ask(*words: str) -> dict[str, str] | None:
 
 
 def watch_slurm_jobs() -> None:
-    """Give Snakemake's SLURM executor our status query. Other executors are left as they are."""
+    """Give Snakemake's SLURM executor our status query. Any executor keeps its retries."""
+    _keep_retries()
     plugin: Any = sys.modules.get("snakemake_executor_plugin_slurm")
     if plugin is None:
         return
@@ -79,7 +80,6 @@ def watch_slurm_jobs() -> None:
     plugin.Executor.check_active_jobs = check_active_jobs
     # Or else it would turn to sacct for the causes of failures, with or without accounting.
     plugin.get_min_job_age = lambda: sys.maxsize
-    _keep_retries()
 
 
 def _keep_retries() -> None:
