@@ -30,6 +30,7 @@ class CrossedDipole(Wires):
     """
 
     kind = "crossed-dipole"
+    lengths = ("length", "radius", "separation", "height")
 
     length: float = 0.47
     radius: float = 0.005

@@ -68,6 +68,7 @@ class Dipole(Wires):
     """
 
     kind = "dipole"
+    lengths = ("length", "radius", "height")
 
     length: float = 0.47
     radius: float = 0.005

@@ -1,6 +1,7 @@
 """Run a scene with openEMS's own near-field box beside ours. Needs the bindings' interpreter."""
 
 import json
+import os
 import sys
 from pathlib import Path
 
@@ -14,6 +15,7 @@ folder = Path(sys.argv[2]).resolve()
 scene = json.loads((folder / "scene.json").read_text())
 structure_type, solver_type = worker.load_bindings()
 structure = structure_type()
+os.chdir(folder)
 worker.draw(structure, scene)
 solver = worker.prepared(solver_type, structure, scene["run"])
 hertz = scene["run"]["centre_hz"]

@@ -1,5 +1,7 @@
 """No unchecked run becomes a result."""
 
+import subprocess
+
 import h5py
 import numpy as np
 import pytest
@@ -10,7 +12,7 @@ from isophoric.solvers.hardware import isolated
 from isophoric.solvers.openems.locate import VARIABLE, find_openems
 from isophoric.solvers.openems.output import read_dump
 from isophoric.solvers.openems.solver import OpenEms
-from machine import faulty_openems, needs_openems
+from machine import faulty_openems, needs_openems, needs_program
 
 CAUSES = {
     "diverge": "diverged",
@@ -20,10 +22,16 @@ CAUSES = {
     "ring": "did not decay",
     "lose-power": "does not balance",
     "crash": "killed by signal 9",
-    "short-probe": "current_0 is .*cut short",
+    "short-probe": "current_0_0 is .*cut short",
     "short-dump": "H_z1.h5 is missing or cut short",
     "missing-dump": "E_x0.h5 is missing",
+    "nan-voltage": "probe voltage holds values that are not finite",
+    "nan-time": "probe voltage holds values that are not finite",
+    "inf-current": "probe current_0_0 holds values that are not finite",
+    "nan-dump": "dump E_z1.h5 holds values that are not finite",
+    "nan-dump-mesh": "dump E_z1.h5 holds values that are not finite",
 }
+NO_LOCKS = "#include <errno.h>\nint flock(int file, int how) { errno = ENOLCK; return -1; }\n"
 
 
 @needs_openems
@@ -34,6 +42,18 @@ def test_a_faulty_run_fails_with_its_cause_and_leaves_no_dumps(tmp_path, monkeyp
     with pytest.raises(SolverError, match=CAUSES[fault]):
         OpenEms(isolated(Dipole()), scratch).drive(np.ones(1, complex))
     assert not list(scratch.iterdir())
+
+
+@needs_openems
+@needs_program("cc")
+def test_a_scratch_folder_without_file_locks_serves(tmp_path, monkeypatch):
+    library = tmp_path / "no-locks.so"
+    compiler = ["cc", "-shared", "-fPIC", "-xc", "-", "-o", library]
+    subprocess.run(compiler, input=NO_LOCKS, text=True, check=True)
+    monkeypatch.setenv("LD_PRELOAD", str(library))
+    monkeypatch.delenv("HDF5_USE_FILE_LOCKING", raising=False)
+    response = OpenEms(isolated(Dipole()), tmp_path).drive(np.ones(1, complex))
+    assert abs(response.checks["power_balance"]) < 0.01
 
 
 def test_a_named_interpreter_without_the_bindings_is_not_silently_replaced(monkeypatch):

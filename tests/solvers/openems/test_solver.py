@@ -19,11 +19,10 @@ from isophoric.radiators.dipole import Dipole
 from isophoric.solvers.hardware import Hardware, isolated
 from isophoric.solvers.nec2.solver import Nec2
 from isophoric.solvers.openems.locate import WORKER, find_openems
-from isophoric.solvers.openems.mesh import Domain, build_mesh
-from isophoric.solvers.openems.near_to_far import far_field
+from isophoric.solvers.openems.mesh import Domain
 from isophoric.solvers.openems.scene import ARRAY_AXES, Scene
 from isophoric.solvers.openems.solver import OpenEms
-from isophoric.solvers.openems.timing import plan_timing
+from isophoric.solvers.openems.timing import plan_turns
 from machine import needs_openems
 from reference import DATA, NEC2_PATTERNS, dipole_of, layout_named, steer_of
 
@@ -36,15 +35,16 @@ def impedance(response):
     return (response.voltage / response.current).item()
 
 
-@pytest.mark.parametrize("density", [20, 27, 40])
+@pytest.mark.parametrize("density", [20, 27, pytest.param(40, marks=pytest.mark.slow)])
 def test_the_dipole_is_the_same_antenna_on_any_mesh(density):
     response = OpenEms(isolated(Dipole(), density)).drive(ONE_VOLT)
-    assert peak_directivity_dbi(response.far_field) == pytest.approx(2.15, abs=0.1)
-    assert abs(impedance(response) - (77 + 13j)) < 10
+    assert peak_directivity_dbi(response.far_field) == pytest.approx(2.15, abs=0.03)
+    assert abs(impedance(response) - (77.1 + 13j)) < 4
 
 
 def test_the_ground_plane_gives_nec2s_impedance():
-    assert abs(impedance(OpenEms(isolated(Dipole(height=0.25))).drive(ONE_VOLT)) - (97 + 42j)) < 10
+    response = OpenEms(isolated(Dipole(height=0.25))).drive(ONE_VOLT)
+    assert abs(impedance(response) - (97.3 + 42.1j)) < 4
 
 
 @pytest.mark.parametrize(
@@ -75,27 +75,48 @@ def test_the_steered_8x8_array_agrees_with_nec2c():
     layout, steer = layout_named(row["layout"]), steer_of(row)
     response = OpenEms(Hardware(layout, dipole_of(row), 73)).drive(layout.steering_weights(steer))
     figures = figures_of_merit(response.far_field, layout, steer)
-    assert figures.sll_db == pytest.approx(row["sll_db"], abs=0.5)
-    assert figures.peak_sll_db == pytest.approx(row["peak_sll_db"], abs=0.5)
-    assert figures.directivity_db == pytest.approx(row["directivity_db"], abs=0.3)
-    assert figures.beamwidth_deg == pytest.approx(row["beamwidth_deg"], rel=0.02)
+    assert figures.sll_db == pytest.approx(row["sll_db"], abs=0.05)
+    assert figures.peak_sll_db == pytest.approx(row["peak_sll_db"], abs=0.05)
+    assert figures.directivity_db == pytest.approx(row["directivity_db"], abs=0.03)
+    assert figures.beamwidth_deg == pytest.approx(row["beamwidth_deg"], rel=0.002)
+    assert abs(response.checks["power_balance"]) < 0.012
 
 
 def test_a_column_of_s_agrees_with_nec2c():
-    (run,) = OpenEms(Hardware(layout_named("Menon 8x8"), Dipole(height=0.25), 73)).drive_each([15])
+    (run,) = OpenEms(Hardware(layout_named("Menon 8x8"), Dipole(height=0.25), 73)).drive_each([16])
     error = np.abs(
-        run.outgoing_waves(73)[0] - skrf.Network(DATA / "nec2-menon-8x8.s36p").s[0, :, 15]
+        run.outgoing_waves(73)[0] - skrf.Network(DATA / "nec2-menon-8x8.s36p").s[0, :, 16]
     )
-    assert error[15] < 0.06
-    assert np.delete(error, 15).max() < 0.03
+    assert error[16] < 0.026
+    assert np.delete(error, 16).max() < 0.015
 
 
+@pytest.mark.slow
 def test_the_longest_ringing_port_of_a_small_array_needs_no_repeat():
     hardware = Hardware(Layout(difference_set((6, 6)), TRIO.lattice), Dipole(height=0.25), 73)
     solver = OpenEms(hardware)
     (run,) = solver.drive_each([5])
-    planned = plan_timing(hardware, solver.mesh(one_port=True), np.arange(21) == 5)
+    _, planned = plan_turns(hardware, solver.mesh(one_port=True), [np.arange(21) == 5])
     assert run.checks["steps"] == planned.steps
+
+
+def test_a_dipole_close_to_the_ground_balances_and_ignores_the_absorbers_thickness():
+    hardware = Hardware(TRIO, Dipole(height=0.15), 73)
+    runs = list(OpenEms(hardware).drive_each(range(3)))
+    assert max(abs(run.checks["power_balance"]) for run in runs) < 0.02
+    (deep,) = OpenEms(hardware, domain=Domain(0.3, 8, 8)).drive_each([0])
+    assert np.abs(runs[0].outgoing_waves(73) - deep.outgoing_waves(73)).max() < 0.006
+
+
+def test_a_port_repeats_bit_for_bit_and_barely_hears_the_one_before_it():
+    hardware = Hardware(TRIO, Dipole(height=0.25), 73)
+    solver = OpenEms(hardware, domain=Domain(0.15, 6, 3))
+    (resumed,), (_, second, _) = solver.drive_each([1]), solver.drive_each(range(3))
+    np.testing.assert_array_equal(resumed.fields, second.fields)
+    np.testing.assert_array_equal(resumed.current, second.current)
+    alone = solver.drive(hardware.one_watt_at(1))
+    assert np.abs(alone.outgoing_waves(73) - second.outgoing_waves(73)).max() < 1e-3
+    assert np.abs(alone.fields - second.fields).max() < 1e-3 * np.abs(alone.fields).max()
 
 
 def test_a_band_comes_from_one_run():
@@ -114,16 +135,17 @@ def test_dipoles_between_the_mesh_nodes_radiate_from_their_true_places():
     assert np.abs(ours.fields - theirs.fields).max() < 0.05 * np.abs(theirs.fields).max()
 
 
-@pytest.mark.parametrize("height", [None, 0.25])
+@pytest.mark.parametrize("height", [pytest.param(None, marks=pytest.mark.slow), 0.25])
 def test_the_separable_transform_agrees_with_calcnf2ff_on_the_same_run(tmp_path, height):
     hardware = Hardware(TRIO, Dipole(height=height), 73)
-    mesh = build_mesh(hardware, Domain(symmetry=False))
+    mesh = OpenEms(hardware, domain=Domain(0.3, 7, 7, symmetry=False)).mesh(one_port=False)
     scene, amplitudes = Scene(hardware, mesh, ARRAY_AXES), np.array([1.0, -0.5, 0.8])
-    described = scene.run(amplitudes, plan_timing(hardware, mesh, amplitudes != 0), threads=1)
+    described = scene.run(*plan_turns(hardware, mesh, [amplitudes]), threads=1)
     (tmp_path / "scene.json").write_text(json.dumps(described))
     script = Path(__file__).with_name("stock_transform.py")
     subprocess.run([find_openems().python, script, WORKER.parent, tmp_path], check=True)
-    stock, ours = np.load(tmp_path / "stock.npy"), far_field(tmp_path, scene, 0)[:, :46:5, ::10]
+    stock = np.load(tmp_path / "stock.npy")
+    ours = scene.box.far_field(tmp_path, hardware.grid, 0, 1.0)[:, :46:5, ::10]
     # CalcNF2FF interpolates the fields to the nodes, which costs it about 2 % at this mesh.
     assert np.abs(stock - ours).max() < 0.04 * np.abs(ours).max()
 

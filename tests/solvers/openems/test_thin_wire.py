@@ -6,11 +6,17 @@ from hypothesis import strategies as st
 from isophoric.errors import InputError
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
+from isophoric.radiators.crossed import CrossedDipole
 from isophoric.radiators.dipole import Dipole
 from isophoric.solvers.hardware import Hardware, isolated
-from isophoric.solvers.openems.mesh import Domain, build_mesh
+from isophoric.solvers.openems.mesh import Domain
+from isophoric.solvers.openems.solver import OpenEms
 from isophoric.solvers.openems.thin_wire import _lattice_potential, rod_capacitance, thin_wire
 from reference import layout_named
+
+
+def meshed(hardware):
+    return OpenEms(hardware, domain=Domain()).mesh(one_port=False)
 
 
 def test_the_lattice_potential_at_its_charge_is_watsons_integral():
@@ -30,23 +36,30 @@ def test_a_wire_of_the_lattices_natural_radius_needs_no_sleeve():
 def test_the_papers_dipole_lattice_fits_the_mesh_at_any_density():
     layout = layout_named("Menon 16x16")
     for density in (20, 23, 30):
-        mesh = build_mesh(Hardware(layout, Dipole(), 73, cells_per_wavelength=density), Domain())
+        mesh = meshed(Hardware(layout, Dipole(), 73, cells_per_wavelength=density))
         np.testing.assert_allclose(mesh.centres[:, :2], layout.positions, atol=1e-9)
 
 
+RADIATORS = [Dipole(height=0.33), Dipole(axis="z", height=0.33), CrossedDipole(height=0.33)]
+
+
 @settings(max_examples=15)
-@given(st.floats(0.3, 0.8), st.floats(-0.4, 0.4), st.floats(0.5, 0.8), st.sampled_from("yz"))
-def test_any_lattice_is_meshed_without_slivers_or_short_circuits(d1x, d2x, d2y, axis):
+@given(st.floats(0.5, 0.8), st.floats(-0.4, 0.4), st.floats(0.5, 0.8), st.sampled_from(RADIATORS))
+def test_any_lattice_is_meshed_without_slivers_or_short_circuits(d1x, d2x, d2y, radiator):
     layout = Layout(np.ones((4, 4)), Lattice((d1x, 0), (d2x, d2y)))
-    mesh = build_mesh(Hardware(layout, Dipole(axis=axis, height=0.33), 73), Domain())
-    assert (np.abs(mesh.centres[:, :2] - layout.positions) <= mesh.pitch[:2] / 2 + 1e-9).all()
-    np.testing.assert_allclose(mesh.centres[:, 2], 0.33)
+    mesh = meshed(Hardware(layout, radiator, 73))
+    offsets = np.abs(mesh.centres - radiator.ends(layout.positions).mean(axis=1))
+    assert (offsets <= mesh.pitch * [0.5, 0.5, 0] + 1e-9).all()
     assert min(np.diff(line).min() for line in mesh.lines) > 0.01
-    along = np.outer(np.arange(mesh.wire.cells + 1), np.eye(3, dtype=int)[mesh.axis])
-    nodes = (mesh.feeds[:, None] + along).reshape(-1, 3)
-    assert len(np.unique(nodes, axis=0)) == len(nodes)
+    nodes = []
+    for wire in mesh.wires:
+        along = (np.arange(wire.thin.cells + 1) - wire.thin.cells / 2) * mesh.pitch[wire.axis]
+        nodes.extend((wire.centres[:, None] + np.outer(along, np.eye(3)[wire.axis])).reshape(-1, 3))
+    for line, at in zip(mesh.lines, np.transpose(nodes), strict=True):
+        assert np.abs(at[:, None] - line).min(axis=1).max() < 1e-9
+    assert len(np.unique(np.round(nodes, 6), axis=0)) == len(nodes)
 
 
 def test_cells_thinner_than_the_wire_are_refused():
     with pytest.raises(InputError, match="lower cells_per_wavelength"):
-        build_mesh(isolated(Dipole(), cells_per_wavelength=100), Domain())
+        meshed(isolated(Dipole(), cells_per_wavelength=100))

@@ -7,18 +7,19 @@ from importlib.metadata import version
 import numpy as np
 import PyNEC
 
-from isophoric.errors import SolverError
+from isophoric.errors import InputError, SolverError
 from isophoric.geometry.arguments import refuse_past_limit
 from isophoric.geometry.arrays import ComplexArray
 from isophoric.geometry.direction import Direction
-from isophoric.geometry.layout import Layout
-from isophoric.radiation.radiator import Radiator
+from isophoric.geometry.placement import Placement
+from isophoric.radiation.radiator import port_weights
 from isophoric.radiation.response import Response
-from isophoric.radiators.dipole import Dipole
+from isophoric.radiators.dipole import Wires
 from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.power_balance import balanced
-from isophoric.solvers.solver import PYTHON_MB, Cost, Solver
-from isophoric.solvers.wire_radiation import dipole_of, radiate
+from isophoric.solvers.solver import PYTHON_MB, Cost
+from isophoric.solvers.wire_radiation import radiate
+from isophoric.solvers.wire_solver import WireSolver
 
 # NEC's own speed of light makes the wavelength one metre at this frequency.
 _ONE_METRE_MHZ = 299.8
@@ -30,34 +31,37 @@ def solver_version() -> str:
     return f"PyNEC {version('PyNEC')}"
 
 
-def drive_together(layout: Layout, dipole: Dipole, steer: Direction, source_ohm: float) -> Response:
-    """The steered array, one volt behind `source_ohm` at every port."""
-    return Nec2(Hardware(layout, dipole, source_ohm)).drive(layout.steering_weights(steer))
+def drive_together(
+    layout: Placement, radiator: Wires, steer: Direction, source_ohm: float
+) -> Response:
+    """The steered array, one volt behind `source_ohm` at every element."""
+    volts = port_weights(layout, layout, radiator, steer)
+    return Nec2(Hardware(layout, radiator, source_ohm)).drive(volts)
 
 
-class Nec2(Solver):
-    @staticmethod
-    def can_model(radiator: Radiator) -> bool:
-        return isinstance(radiator, Dipole)
+def refuse_finite_ground(ground_margin: float | None) -> None:
+    if ground_margin is not None:
+        raise InputError(
+            "NEC-2 cannot model a finite ground; use `ground: infinite`, or the solver openems"
+        )
 
+
+class Nec2(WireSolver):
     @staticmethod
     def version() -> str:
         return solver_version()
 
     def refuse(self, each: bool) -> None:
-        segments = self.hardware.ports * dipole_of(self.hardware).segments(
-            self.hardware.ratios.max()
-        )
+        refuse_finite_ground(self.hardware.ground_margin)
         cure = "use fewer elements, or another solver"
-        refuse_past_limit(segments, MOST_SEGMENTS, "NEC-2 segments", cure)
+        refuse_past_limit(self._segments, MOST_SEGMENTS, "NEC-2 segments", cure)
 
     def cost(self, volts: ComplexArray | None) -> Cost:
         hardware, each = self.hardware, volts is None
-        count, frequencies = hardware.layout.count, hardware.ratios.size
-        unknowns, runs = (
-            count * dipole_of(hardware).segments(hardware.ratios.max()),
-            count if each else 1,
-        )
+        unknowns, frequencies = self._segments, hardware.ratios.size
+        runs = hardware.ports if each else 1
+        # Seconds and bytes on an AMD EPYC core: a back-substitution and a far field for each run,
+        # after one factorisation and one filling of the complex matrix.
         one_run = unknowns * (unknowns * 3e-9 + math.prod(hardware.grid.shape) * 4e-10)
         currents = runs * unknowns * (16 * frequencies + 100)
         return Cost(
@@ -69,21 +73,28 @@ class Nec2(Solver):
         )
 
     def drive(self, volts: ComplexArray) -> Response:
-        return balanced(next(_responses(self.hardware, volts[None])))
+        return balanced(next(_responses(self.hardware, self.radiator, volts[None])))
 
     def drive_each(self, ports: Sequence[int]) -> Iterator[Response]:
         drives = np.array([self.hardware.one_watt_at(port) for port in ports])
-        for response in _responses(self.hardware, drives):
+        for response in _responses(self.hardware, self.radiator, drives):
             yield balanced(response, incident_w=1.0)
 
+    @property
+    def _segments(self) -> int:
+        return self.hardware.ports * self.radiator.segments(self.hardware.ratios.max())
 
-def _responses(hardware: Hardware, drives: ComplexArray) -> Iterator[Response]:
-    currents = np.array([_segment_currents(hardware, ratio, drives) for ratio in hardware.ratios])
+
+def _responses(hardware: Hardware, wires: Wires, drives: ComplexArray) -> Iterator[Response]:
+    refuse_finite_ground(hardware.ground_margin)
+    currents = np.array(
+        [_segment_currents(hardware, wires, ratio, drives) for ratio in hardware.ratios]
+    )
     grid, positions = hardware.grid, hardware.layout.positions
     for start in range(0, len(drives), _PORTS_AT_ONCE):
         block = currents[:, start : start + _PORTS_AT_ONCE]
         fields = [
-            radiate(dipole_of(hardware), positions, at_frequency, ratio, grid).astype(np.complex64)
+            radiate(wires, positions, at_frequency, ratio, grid).astype(np.complex64)
             for at_frequency, ratio in zip(block, hardware.ratios, strict=True)
         ]
         for index in range(block.shape[1]):
@@ -100,19 +111,20 @@ def _responses(hardware: Hardware, drives: ComplexArray) -> Iterator[Response]:
             )
 
 
-def _segment_currents(hardware: Hardware, ratio: float, drives: ComplexArray) -> ComplexArray:
-    """[N, H, S] for the N rows of source voltages."""
-    dipole, count = dipole_of(hardware), hardware.layout.count
-    segments = dipole.segments(hardware.ratios.max())
+def _segment_currents(
+    hardware: Hardware, wires: Wires, ratio: float, drives: ComplexArray
+) -> ComplexArray:
+    """[N, ports, S] for the N rows of source voltages."""
+    count, segments = hardware.ports, wires.segments(hardware.ratios.max())
     feed = segments // 2 + 1
     context = PyNEC.nec_context()
     try:
         geometry = context.get_geometry()
-        for tag, ends in enumerate(dipole.ends(hardware.layout.positions), start=1):
-            geometry.wire(tag, segments, *ends.ravel().tolist(), dipole.radius, 1.0, 1.0)
-        context.geometry_complete(0 if dipole.height is None else 1)
-        context.set_extended_thin_wire_kernel(dipole.is_thick(segments))
-        if dipole.height is not None:
+        for tag, ends in enumerate(wires.ends(hardware.layout.positions), start=1):
+            geometry.wire(tag, segments, *ends.ravel().tolist(), wires.radius, 1.0, 1.0)
+        context.geometry_complete(0 if wires.height is None else 1)
+        context.set_extended_thin_wire_kernel(wires.is_thick(segments))
+        if wires.height is not None:
             context.gn_card(1, 0, 0, 0, 0, 0, 0, 0)
         if hardware.source_ohm:
             for tag in range(1, count + 1):

@@ -1,4 +1,4 @@
-"""What a simulation will cost, from its size. docs/performance.md gives the measurements."""
+"""What a simulation will cost, from its size. `benchmarks/solvers.py growth` checks it."""
 
 import math
 
@@ -6,36 +6,72 @@ import numpy as np
 
 from isophoric.geometry.arrays import ComplexArray
 from isophoric.solvers.hardware import Hardware
-from isophoric.solvers.openems.mesh import build_mesh, domain_for
-from isophoric.solvers.openems.timing import plan_timing
+from isophoric.solvers.openems.mesh import Mesh
+from isophoric.solvers.openems.snapping import true_and_meshed
+from isophoric.solvers.openems.timing import plan_turns
 from isophoric.solvers.solver import PYTHON_MB, Cost
 
+# CPU seconds on an AMD EPYC core, from a profile of 136 dipoles.
+_WORKER_START_S = 0.4
+_SET_UP_S_A_CELL = 7e-6
+_SET_UP_S_A_CELL_AND_SOURCE = 2.5e-8  # every cell is tested against every source
+_STEP_S_A_CELL = 4e-9
+_STEP_S_A_PML_CELL = 3e-8  # on top of that; the PML's code is not vectorised
+_TRANSFORM_S_A_SAMPLE_AND_DIRECTION = 4e-10
+_DUMP_S_A_SAMPLE_AND_STEP = 1e-9
+# Fields, the operator while it is built, and the PML's share.
+_BYTES_A_CELL = 220
+# E and H, of three complex64 components each.
+_BYTES_A_SAMPLE = 48
 
-def openems_cost(hardware: Hardware, volts: ComplexArray | None, field_mb: float) -> Cost:
+# Eight ports leave the set-up under a tenth of a run, and a job short enough to resume.
+_MOST_PORTS_A_RUN = 8
+_MOST_DUMP_BYTES = 300e6
+
+
+def ports_a_run(hardware: Hardware, mesh: Mesh) -> int:
+    """How many ports take turns in one run, which holds all their dumps in memory."""
+    fitting = int(_MOST_DUMP_BYTES / (_BYTES_A_SAMPLE * _samples(hardware, mesh)))
+    return max(min(fitting, _MOST_PORTS_A_RUN, hardware.ports), 1)
+
+
+def openems_cost(
+    hardware: Hardware, mesh: Mesh, volts: ComplexArray | None, field_mb: float
+) -> Cost:
     """Of the array driven by `volts`, or of every port in turn if that is None."""
-    mesh, count = build_mesh(hardware, domain_for(hardware, volts is None)), hardware.layout.count
+    together = ports_a_run(hardware, mesh)
     if volts is None:
-        some = np.linspace(0, count - 1, 8).astype(int)
-        steps = sum(plan_timing(hardware, mesh, np.arange(count) == n).steps for n in some) // 8
-        runs, sources = count, 1
+        some = np.linspace(0, hardware.ports - 1, together).astype(int)
+        drives = [np.asarray(hardware.one_watt_at(port).real, float) for port in some]
     else:
-        steps, sources = plan_timing(hardware, mesh, np.ones(count, bool)).steps, count
-        runs = 1 if np.allclose(volts.imag, 0) else 2
-    absorbing = mesh.cells - math.prod(np.diff(mesh.box).ravel().tolist())
-    set_up = mesh.cells * (7e-6 + 2.5e-8 * sources)
-    stepping = steps * (mesh.cells * 6e-9 + absorbing * 2.5e-8)
-    face = mesh.lines[0].size * mesh.lines[1].size
-    far_fields = (
-        hardware.ratios.size * face * (math.prod(hardware.grid.shape) * 6e-10 + steps * 1e-9)
+        drives = [part for part in (volts.real, volts.imag) if not np.allclose(part, 0)]
+    steps, samples = plan_turns(hardware, mesh, drives)[1].steps, _samples(hardware, mesh)
+    absorbing = mesh.cells - math.prod(np.diff(mesh.box).ravel() + 1)
+    directions = math.prod(hardware.grid.shape) / (1 if hardware.grid.over_ground else 2)
+    models = [model.cost(volts) for model in true_and_meshed(hardware, mesh)]
+    seconds = (
+        _WORKER_START_S
+        + mesh.cells * (_SET_UP_S_A_CELL + _SET_UP_S_A_CELL_AND_SOURCE * np.count_nonzero(drives))
+        + steps * (mesh.cells * _STEP_S_A_CELL + absorbing * _STEP_S_A_PML_CELL)
+        + steps * samples * _DUMP_S_A_SAMPLE_AND_STEP
+        + len(drives) * samples * directions * _TRANSFORM_S_A_SAMPLE_AND_DIRECTION
+        + sum(model.start_seconds + len(drives) * model.run_seconds for model in models)
     )
+    worker_mb = (mesh.cells * _BYTES_A_CELL + (len(drives) + 1) * samples * _BYTES_A_SAMPLE) / 1e6
     return Cost(
-        runs=runs,
-        run_seconds=float(0.4 + set_up + stepping + far_fields),
+        runs=hardware.ports if volts is None else len(drives),
+        run_seconds=float(seconds / len(drives)),
         start_seconds=1.5,
-        memory_mb=2 * PYTHON_MB + (mesh.cells * 220 + face * hardware.ratios.size * 120) / 1e6,
-        stored_mb=field_mb * (count if volts is None else 1),
+        memory_mb=PYTHON_MB + max([PYTHON_MB + worker_mb] + [model.memory_mb for model in models]),
+        stored_mb=field_mb * (hardware.ports if volts is None else 1),
         cells=mesh.cells,
-        ports_together=1,
+        ports_together=together,
         # Ports run side by side; a second thread pays only on one large run.
         threads=1 if volts is None else min(1 + mesh.cells // 4_000_000, 8),
     )
+
+
+def _samples(hardware: Hardware, mesh: Mesh) -> int:
+    """The nodes of the near-field box, times the frequencies."""
+    x, y, z = (np.diff(mesh.box).ravel() + 1).tolist()
+    return hardware.ratios.size * (x * y * (1 if mesh.floor else 2) + 2 * z * (x + y))

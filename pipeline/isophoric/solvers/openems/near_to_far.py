@@ -6,78 +6,126 @@ by axis, so each face costs a matrix product.
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from isophoric.errors import SolverError
-from isophoric.geometry.arrays import FREE_SPACE_OHM, ComplexArray, FloatArray
+from isophoric.geometry.arrays import FREE_SPACE_OHM, ComplexArray, FloatArray, IntArray
 from isophoric.radiation.far_field import Grid
 from isophoric.solvers.openems.output import read_dump
-from isophoric.solvers.openems.scene import Scene, box_faces, dump_name, handedness
+from isophoric.solvers.openems.running import Axes, Part
 
 # (0 for electric or 1 for magnetic, direction, positions by axis, moments [x, y, z])
 Sheet = tuple[int, int, list[FloatArray], ComplexArray]
+# (normal axis, 0 for the low side or 1 for the high)
+Face = tuple[int, int]
 _DIRECTIONS_AT_ONCE = 1024
 
 
-def far_field(folder: Path, scene: Scene, frequency: int) -> ComplexArray:
-    """r·E [2, theta, phi] at that frequency's index, on the scale of the dumps."""
-    grid, k = scene.hardware.grid, 2 * np.pi * scene.hardware.ratios[frequency]
-    sheets = list(_sheets(folder, scene, frequency))
-    electric, magnetic = _potentials(sheets, k, grid, scene.mesh.floor)
-    theta_hat, phi_hat = grid.unit_vectors[1:]
-    e_theta = FREE_SPACE_OHM * (electric * theta_hat).sum(axis=0) + (magnetic * phi_hat).sum(axis=0)
-    e_phi = FREE_SPACE_OHM * (electric * phi_hat).sum(axis=0) - (magnetic * theta_hat).sum(axis=0)
-    return -1j * k / (4 * np.pi) * scene.wavelength_m * np.array([e_theta, e_phi])
+def handedness(axes: Axes) -> int:
+    """−1 if the solver sees the array in a mirror, which reverses the magnetic field."""
+    return round(np.linalg.det(np.eye(3)[list(axes)]))
 
 
-def _sheets(folder: Path, scene: Scene, frequency: int) -> Iterator[Sheet]:
-    mesh = scene.mesh
-    middles = [(line[:-1] + line[1:]) / 2 for line in mesh.lines]
-    for normal, side in box_faces(mesh):
-        plane = mesh.box[normal, side]
+@dataclass(frozen=True, eq=False)
+class NearFieldBox:
+    """`indices` [3, 2] pick its faces from the mesh's `lines`, which are in design wavelengths
+    and the array's axes. A `floor` of PEC or PMC at z = 0 replaces the lowest face.
+
+    The faces, and the half cell outside them, must lie in air. A `tag` names one set of dumps.
+    """
+
+    lines: tuple[FloatArray, ...]
+    indices: IntArray
+    floor: str | None
+    axes: Axes
+    wavelength_m: float
+
+    @property
+    def faces(self) -> list[Face]:
+        faces = [(axis, side) for axis in range(3) for side in (0, 1)]
+        return [face for face in faces if face != (2, 0) or not self.floor]
+
+    def dumps(
+        self, frequency_hz: FloatArray, tag: str = "", window_s: tuple[float, float] | None = None
+    ) -> list[Part]:
+        """Raw Yee fields: E on each face, and H half a cell outside it."""
+        parts = []
+        for normal, side in self.faces:
+            for field, dump_type in (("E", 10), ("H", 11)):
+                corners = np.empty((2, 3))
+                for axis, ends in enumerate(self.indices):
+                    chosen = ends[side] - (field == "H" and side == 0) if axis == normal else ends
+                    corners[:, axis] = self._samples(field, axis)[chosen]
+                part = {
+                    "kind": "Dump",
+                    "name": _dump_name(field, (normal, side), tag),
+                    "options": {"dump_type": dump_type, "dump_mode": 0, "file_type": 1},
+                    "frequency_hz": frequency_hz.tolist(),
+                    "boxes": [(corners[:, list(self.axes)] * self.wavelength_m).tolist()],
+                }
+                parts.append(part | {"window_s": window_s} if window_s else part)
+        return parts
+
+    def far_field(
+        self, folder: Path, grid: Grid, index: int, ratio: float, tag: str = ""
+    ) -> ComplexArray:
+        """r·E [2, theta, phi] on the dumps' scale, at their frequency of that `index`, which is
+        `ratio` times the design's.
+        """
+        k = 2 * np.pi * ratio
+        sheets = [sheet for face in self.faces for sheet in self._sheets(folder, face, index, tag)]
+        electric, magnetic = _potentials(sheets, k, grid, self.floor)
+        theta_hat, phi_hat = grid.unit_vectors[1:]
+        e_theta = (FREE_SPACE_OHM * electric * theta_hat + magnetic * phi_hat).sum(axis=0)
+        e_phi = (FREE_SPACE_OHM * electric * phi_hat - magnetic * theta_hat).sum(axis=0)
+        return -1j * k / (4 * np.pi) * self.wavelength_m * np.array([e_theta, e_phi])
+
+    def _samples(self, field: str, axis: int) -> FloatArray:
+        line = self.lines[axis]
+        return line if field == "E" else (line[:-1] + line[1:]) / 2
+
+    def _sheets(self, folder: Path, face: Face, index: int, tag: str) -> Iterator[Sheet]:
+        normal, side = face
+        plane, middles = self.indices[face], [self._samples("H", axis) for axis in range(3)]
+        paths = {field: folder / f"{_dump_name(field, face, tag)}.h5" for field in "EH"}
+        dumps = {field: read_dump(path, index) for field, path in paths.items()}
+
+        def taken(field: str, component: int, indices: list[IntArray]) -> ComplexArray:
+            """[x, y, z] in the array's axes, at those indices of the whole mesh."""
+            (lines, values), back = dumps[field], np.argsort(self.axes)
+            values = values[back[component]].transpose(back)
+            for axis, wanted in enumerate(indices):
+                first = lines[back[axis]][0] / self.wavelength_m
+                local = wanted - np.abs(self._samples(field, axis) - first).argmin()
+                if local[0] < 0 or local[-1] >= values.shape[axis]:
+                    name = paths[field].name
+                    raise SolverError(f"openEMS's field dump {name} does not cover its face")
+                values = values.take(local, axis=axis)
+            return values
+
         for along in {0, 1, 2} - {normal}:
             other = 3 - normal - along
             on_e, on_h = [np.array([plane])] * 3, [np.array([plane - 1 + side])] * 3
-            edges = on_e[along] = on_h[along] = np.arange(*mesh.box[along])
+            edges = on_e[along] = on_h[along] = np.arange(*self.indices[along])
             # On the ground plane a tangential current and its image cancel.
-            nodes = np.arange(max(mesh.box[other, 0], 1), mesh.box[other, 1] + 1)
+            nodes = np.arange(max(self.indices[other, 0], 1), self.indices[other, 1] + 1)
             on_e[other] = on_h[other] = nodes
-            e = _field(folder, scene, "E", (normal, side), frequency, on_e)[along]
-            h = _field(folder, scene, "H", (normal, side), frequency, on_h)[other]
             widths = [np.ones(1)] * 3
-            widths[along] = np.diff(mesh.lines[along])[edges]
+            widths[along] = np.diff(self.lines[along])[edges]
             widths[other] = np.diff(middles[other])[nodes - 1]
             sign = (2 * side - 1) * handedness((normal, other, along))
             area = sign * np.einsum("i,j,k->ijk", *widths)
-            at = [(middles if i == along else mesh.lines)[i][on_e[i]] for i in range(3)]
-            yield 0, along, at, h * area * handedness(scene.axes)
+            at = [(middles if i == along else self.lines)[i][on_e[i]] for i in range(3)]
+            yield 0, along, at, taken("H", other, on_h) * area * handedness(self.axes)
             outside = [middles[i][on_h[i]] if i == normal else at[i] for i in range(3)]
-            yield 1, other, outside, e * area
+            yield 1, other, outside, taken("E", along, on_e) * area
 
 
-def _field(
-    folder: Path,
-    scene: Scene,
-    field: str,
-    face: tuple[int, int],
-    frequency: int,
-    indices: list[np.ndarray],
-) -> ComplexArray:
-    """[3, x, y, z] in the array's axes, at those indices of the whole mesh."""
-    path = folder / f"{dump_name(field, face)}.h5"
-    lines, values = read_dump(path, frequency)
-    back = np.argsort(scene.axes)
-    values = values[back].transpose(0, *(back + 1))
-    for axis, wanted in enumerate(indices):
-        line = scene.mesh.lines[axis]
-        at = line if field == "E" else (line[:-1] + line[1:]) / 2
-        local = wanted - np.abs(at - lines[back[axis]][0] / scene.wavelength_m).argmin()
-        if local[0] < 0 or local[-1] >= values.shape[axis + 1]:
-            raise SolverError(f"openEMS's field dump {path.name} does not cover its face")
-        values = values.take(local, axis=axis + 1)
-    return values
+def _dump_name(field: str, face: Face, tag: str) -> str:
+    return f"{field}_{'xyz'[face[0]]}{face[1]}{tag}"
 
 
 def _potentials(sheets: list[Sheet], k: float, grid: Grid, floor: str | None) -> ComplexArray:

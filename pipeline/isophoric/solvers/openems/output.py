@@ -19,6 +19,9 @@ _SILENT_FAULTS = {
     r"resetting to PEC|set to PEC": "openEMS replaced an absorbing boundary with metal",
     r"Found file \"ABORT\"": "an ABORT file stopped the run early",
 }
+_NOT_FINITE = (
+    "openEMS's {} holds values that are not finite: the run diverged, or the file is damaged"
+)
 
 
 def check_log(log: str, steps: int) -> None:
@@ -42,6 +45,8 @@ def read_probe(path: Path, duration_s: float) -> tuple[FloatArray, FloatArray]:
         raise SolverError(f"openEMS's probe {path.name} is missing or cut short") from None
     if table.shape[0] < 8 or table.shape[1] != 2:
         raise SolverError(f"openEMS's probe {path.name} is cut short")
+    if not np.isfinite(table).all():
+        raise SolverError(_NOT_FINITE.format(f"probe {path.name}"))
     time, values = table.T
     if time[-1] + 1.5 * (time[1] - time[0]) < duration_s:
         raise SolverError(
@@ -69,6 +74,6 @@ def read_dump(path: Path, frequency: int) -> tuple[list[FloatArray], ComplexArra
         field = field.transpose(0, 3, 2, 1)
     if field.shape != (3, *(line.size for line in lines)):
         raise SolverError(f"openEMS's field dump {path.name} does not fit its own mesh")
-    if not np.isfinite(field).all():
-        raise SolverError("the simulation diverged: its fields are not finite")
+    if not all(np.isfinite(values).all() for values in (field, *lines)):
+        raise SolverError(_NOT_FINITE.format(f"field dump {path.name}"))
     return lines, field

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from isophoric.errors import SolverError
-from isophoric.geometry.arrays import FREE_SPACE_OHM, ComplexArray, FloatArray
+from isophoric.geometry.arrays import ComplexArray, FloatArray
 from isophoric.solvers.openems.output import read_probe
 from isophoric.solvers.openems.scene import Scene
-from isophoric.solvers.openems.timing import Timing
+from isophoric.solvers.openems.timing import Timing, Turn
 
 # Less than this may be a resonance that beats; a divergence passes it in a longer run.
 _GROWTH_DB = 10
@@ -17,10 +17,10 @@ _GROWTH_DB = 10
 
 @dataclass(frozen=True, eq=False)
 class PortSignals:
-    """Spectra [F, H] for source voltages equal to the amplitudes.
+    """Spectra [F, ports] for source voltages equal to a turn's amplitudes.
 
     `source` [F] is the pulse's own spectrum, by which they were divided. `residual_db` is the
-    largest port current in the run's last period, against the largest at any time.
+    largest port current in the turn's last period, against the largest during its pulse.
     """
 
     voltage: ComplexArray
@@ -29,37 +29,57 @@ class PortSignals:
     residual_db: float
 
 
-def read_ports(folder: Path, scene: Scene, amplitudes: FloatArray, timing: Timing) -> PortSignals:
-    hardware, mesh = scene.hardware, scene.mesh
-    duration_s = timing.steps * timing.step / hardware.design_hz
-    probes = [read_probe(folder / f"current_{n}", duration_s) for n in range(amplitudes.size)]
-    if len({values.size for _, values in probes}) > 1:
-        raise SolverError("one of openEMS's current probes is cut short")
-    time, signals = probes[0][0], np.array([values for _, values in probes]).T
-    residual_db = _residual_db(time * hardware.design_hz * timing.centre, signals)
+class Probes:
+    """The probes that a run of `scene` left in `folder`."""
 
-    def spectrum(time: FloatArray, values: FloatArray) -> ComplexArray:
-        # Scaled like openEMS's frequency dumps.
-        kernel = np.exp(-2j * np.pi * np.outer(hardware.frequency_hz, time))
-        return 2 * (time[1] - time[0]) * kernel @ values
+    def __init__(self, folder: Path, scene: Scene, timing: Timing) -> None:
+        self._folder, self._scene, self._timing = folder, scene, timing
+        self._step_s = timing.step / scene.hardware.design_hz
+        ports, gap = scene.hardware.ports, scene.mesh.wires[0].thin.gap
+        probes = [self._read(f"current_{n}_{cell}") for n in range(ports) for cell in range(gap)]
+        if len({values.size for _, values in probes}) > 1:
+            raise SolverError("one of openEMS's current probes is cut short")
+        self._time = probes[0][0]
+        self._loops = np.reshape([values for _, values in probes], (ports, gap, -1)).mean(axis=1).T
 
-    # The probe's loop holds the wire's current and the gap cell's displacement current.
-    loop = spectrum(time, signals) / mesh.share
-    area_over_length = mesh.pitch[mesh.across].prod() / mesh.pitch[mesh.axis]
-    gap = 2j * np.pi * hardware.ratios * mesh.wire.axial * area_over_length / FREE_SPACE_OHM
-    ohm, strongest = hardware.source_ohm, np.abs(amplitudes).argmax()
-    measured = -spectrum(*read_probe(folder / "voltage", duration_s))
-    # Every source has the same pulse, so one port's V + R·I gives them all.
-    source = (measured + ohm * (loop[:, strongest] + gap * measured)) / amplitudes[strongest]
-    loop /= source[:, None]
-    voltage = (amplitudes - ohm * loop) / (1 + ohm * gap[:, None])
-    return PortSignals(voltage, loop + gap[:, None] * voltage, source, residual_db)
+    def during(self, turn: Turn) -> PortSignals:
+        hardware, mesh = self._scene.hardware, self._scene.mesh
+        time, signals = self._within(turn, self._time, self._loops)
+        periods = (time - time[0]) * hardware.design_hz * self._timing.centre
+        residual_db = _residual_db(periods, signals)
+        # The probe's loop holds the wire's current and the gap's displacement current.
+        loop = self._spectrum(time, signals) / mesh.share
+        capacitances = [self._scene.gap_capacitance(wire) for wire in mesh.wires]
+        gap = 2j * np.pi * np.outer(hardware.ratios, capacitances * hardware.layout.count)
+        ohm, port = hardware.source_ohm, turn.strongest
+        measured = -self._spectrum(*self._within(turn, *self._read(f"voltage{turn.tag}")))
+        if not measured.all():
+            raise SolverError(f"openEMS's probe voltage{turn.tag} holds only zeros")
+        # Every source has the same pulse, so one port's V + R·I gives them all.
+        current = loop[:, port] + gap[:, port] * measured
+        source = (measured + ohm * current) / turn.amplitudes[port]
+        loop /= source[:, None]
+        voltage = np.asarray((turn.amplitudes - ohm * loop) / (1 + ohm * gap), complex)
+        return PortSignals(voltage, loop + gap * voltage, source, residual_db)
+
+    def _read(self, name: str) -> tuple[FloatArray, FloatArray]:
+        return read_probe(self._folder / name, self._timing.steps * self._step_s)
+
+    def _within(
+        self, turn: Turn, time: FloatArray, values: FloatArray
+    ) -> tuple[FloatArray, FloatArray]:
+        # Voltages are taken at whole steps, and currents half a step later.
+        first, last = np.searchsorted(time / self._step_s + 0.25, [turn.start, turn.stop])
+        return time[first:last], values[first:last]
+
+    def _spectrum(self, time: FloatArray, values: FloatArray) -> ComplexArray:
+        """Scaled like openEMS's frequency dumps."""
+        kernel = np.exp(-2j * np.pi * np.outer(self._scene.hardware.frequency_hz, time))
+        return 2 * (time[-1] - time[0]) / (time.size - 1) * kernel @ values
 
 
 def _residual_db(periods: FloatArray, signals: FloatArray) -> float:
     envelope = np.abs(signals).max(axis=1)
-    if not np.isfinite(envelope).all():
-        raise SolverError("the simulation diverged: its port currents are not finite")
     if not envelope.any():
         raise SolverError("no current flowed: the source missed the mesh")
     late, during_pulse = envelope[periods > periods[-1] - 1].max(), envelope[periods < 4].max()

@@ -1,73 +1,80 @@
-"""Describe a meshed array to the worker, in metres and in the solver's axes."""
+"""Describe a meshed array of wires to the worker, in metres and in the solver's axes."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from isophoric.geometry.arrays import SPEED_OF_LIGHT, FloatArray
+from isophoric.geometry.arrays import FREE_SPACE_OHM, SPEED_OF_LIGHT, FloatArray
 from isophoric.solvers.hardware import Hardware
-from isophoric.solvers.openems.mesh import Mesh
-from isophoric.solvers.openems.timing import Timing
-from isophoric.solvers.wire_radiation import dipole_of
+from isophoric.solvers.openems.absorber import graded_parts
+from isophoric.solvers.openems.mesh import Mesh, MeshedWire
+from isophoric.solvers.openems.near_to_far import NearFieldBox
+from isophoric.solvers.openems.running import Axes, Part
+from isophoric.solvers.openems.timing import Timing, Turn
 
-Part = dict[str, Any]
 ARRAY_AXES = (0, 1, 2)
 
 
-def solver_axes(mesh: Mesh) -> tuple[int, int, int]:
-    """The array's axis along each of the solver's.
-
-    openEMS vectorises along its z, which gets the longer side. The ground goes on its y:
+def solver_axes(mesh: Mesh) -> Axes:
+    """openEMS vectorises along its z, which gets the longer side. The ground goes on its y:
     unequal boundaries on its x make its PML regions overlap, and the run diverges.
     """
     return (1, 2, 0) if mesh.lines[0].size >= mesh.lines[1].size else (0, 2, 1)
-
-
-def handedness(axes: tuple[int, int, int]) -> int:
-    """−1 if the solver sees the array in a mirror, which reverses the magnetic field."""
-    return round(np.linalg.det(np.eye(3)[list(axes)]))
-
-
-def box_faces(mesh: Mesh) -> list[tuple[int, int]]:
-    """(normal axis, 0 for the low side or 1 for the high) of each face of the near-field box."""
-    faces = [(axis, side) for axis in range(3) for side in (0, 1)]
-    return [face for face in faces if face != (2, 0) or not mesh.floor]
-
-
-def dump_name(field: str, face: tuple[int, int]) -> str:
-    return f"{field}_{'xyz'[face[0]]}{face[1]}"
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
     hardware: Hardware
     mesh: Mesh
-    axes: tuple[int, int, int]
+    axes: Axes
 
     @property
     def wavelength_m(self) -> float:
         return SPEED_OF_LIGHT / self.hardware.design_hz
 
-    def geometry(self) -> dict[str, Any]:
-        """Mesh, wires, sleeves and port resistors: what the viewer shows."""
-        lines = [(self.mesh.lines[axis] * self.wavelength_m).tolist() for axis in self.axes]
-        return {"lines": lines, "parts": [*self._sleeves(), self._wires(), self._resistors()]}
+    @property
+    def box(self) -> NearFieldBox:
+        mesh = self.mesh
+        return NearFieldBox(mesh.lines, mesh.box, mesh.floor, self.axes, self.wavelength_m)
 
-    def run(self, amplitudes: FloatArray, timing: Timing, threads: int) -> dict[str, Any]:
-        """The geometry with sources of these real `amplitudes` [H], probes and dumps."""
-        scene = self.geometry()
-        scene["parts"] += [*self._sources(amplitudes), *self._probes(amplitudes), *self._dumps()]
-        design_hz, faces = self.hardware.design_hz, box_faces(self.mesh)
+    def gap_capacitance(self, wire: MeshedWire) -> float:
+        """That of a whole port, in design periods an ohm."""
+        area, length = self.mesh.pitch[wire.across].prod(), self.mesh.pitch[wire.axis]
+        return wire.thin.axial * area / (length * wire.thin.gap * FREE_SPACE_OHM)
+
+    def geometry(self) -> dict[str, Any]:
+        """Mesh, metal, sleeves and port resistors: what the viewer shows."""
+        lines = [(self.mesh.lines[axis] * self.wavelength_m).tolist() for axis in self.axes]
+        parts = [part for wire in self.mesh.wires for part in self._sleeves(wire)]
+        parts += [*self._crossings(), self._metal(), *map(self._resistors, self.mesh.wires)]
+        return {"lines": lines, "parts": parts}
+
+    def run(self, turns: Sequence[Turn], timing: Timing, threads: int) -> dict[str, Any]:
+        """The geometry with every turn's sources, and the probes and dumps of those that run."""
+        scene, mesh, design_hz = self.geometry(), self.mesh, self.hardware.design_hz
+        lines_m = [line * self.wavelength_m for line in mesh.lines]
+        parts = scene["parts"]
+        parts += graded_parts(lines_m, mesh.pml_cells[2], self.axes, below=not mesh.floor)
+        parts += self._current_probes()
+        step_s = timing.step / design_hz
+        for turn in turns:
+            parts += self._sources(turn, timing)
+            if turn.stop <= timing.steps:
+                # openEMS rounds a window outwards to whole steps.
+                window_s = ((turn.start + 0.5) * step_s, (turn.stop - 1.5) * step_s)
+                parts += self.box.dumps(self.hardware.frequency_hz, turn.tag, window_s)
+                parts.append(self._voltage_probe(turn))
         scene["run"] = {
             "boundaries": [
-                f"PML_{self.mesh.pml_cells[axis]}" if (axis, side) in faces else self.mesh.floor
+                f"PML_{mesh.pml_cells[axis]}" if (axis, side) in self.box.faces else mesh.floor
                 for axis in self.axes
                 for side in (0, 1)
             ],
             "steps": timing.steps,
-            "time_step_s": timing.step / design_hz,
+            "time_step_s": step_s,
             "centre_hz": timing.centre * design_hz,
             "half_width_hz": timing.half_width * design_hz,
             "threads": threads,
@@ -77,96 +84,110 @@ class Scene:
     def _ordered(self, vectors: ArrayLike) -> list[Any]:
         return np.asarray(vectors, float)[..., list(self.axes)].tolist()
 
-    def _boxes(self, start: float, stop: float, half_width: FloatArray | float) -> list[Any]:
-        """A box on every dipole, from `start` to `stop` cells along it; `half_width` in cells."""
-        along = np.arange(3) == self.mesh.axis
+    def _boxes(
+        self, wire: MeshedWire, start: float, stop: float, half_width: FloatArray | float
+    ) -> list[Any]:
+        """A box on every element's `wire`, from `start` to `stop` along it; all in cells."""
+        along = np.arange(3) == wire.axis
         corners = np.where(along, [[start], [stop]], np.outer([-1, 1], np.ones(3) * half_width))
-        boxes = self.mesh.centres[:, None] + corners * self.mesh.pitch
+        boxes = wire.centres[:, None] + corners * self.mesh.pitch
         return self._ordered(boxes * self.wavelength_m)
 
-    def _wires(self) -> Part:
-        end, radius = self.mesh.wire.cells / 2, dipole_of(self.hardware).radius / self.mesh.pitch
+    def _gaps(self, wire: MeshedWire) -> list[Any]:
+        return self._boxes(wire, -wire.thin.gap / 2, wire.thin.gap / 2, 0)
+
+    def _metal(self) -> Part:
         # Narrow enough to miss the points at which openEMS samples the sleeve's material.
-        width = np.minimum(radius, 0.2)
-        arms = self._boxes(-end, -0.5, width) + self._boxes(0.5, end, width)
-        return {"kind": "Metal", "name": "wires", "options": {}, "boxes": arms, "priority": 10}
+        boxes, width = [], np.minimum(self.mesh.radiator.radius / self.mesh.pitch, 0.2)
+        for wire in self.mesh.wires:
+            end, gap = wire.thin.cells / 2, wire.thin.gap / 2
+            boxes += self._boxes(wire, -end, -gap, width) + self._boxes(wire, gap, end, width)
+        if self.mesh.plate is not None:
+            # A hair larger, so that rounding loses no edge.
+            plate = np.column_stack([self.mesh.plate, [0, 0]]) + np.c_[[-1e-6, 1e-6]]
+            boxes.append(self._ordered(plate * self.wavelength_m))
+        return {"kind": "Metal", "name": "metal", "options": {}, "boxes": boxes, "priority": 10}
 
-    def _sleeves(self) -> list[Part]:
+    def _material(
+        self, name: str, permittivity: ArrayLike, permeability: ArrayLike, boxes: list[Any]
+    ) -> Part:
+        material = {"epsilon": self._ordered(permittivity), "mue": self._ordered(permeability)}
+        return {
+            "kind": "Material",
+            "name": name,
+            "options": {},
+            "material": material,
+            "boxes": boxes,
+        }
+
+    def _sleeves(self, wire: MeshedWire) -> Iterator[Part]:
         """openEMS samples materials a quarter and a half cell off the nodes: hence 0.4 and 0.6."""
-        wire, across = self.mesh.wire, self.mesh.across
-        permittivity, permeability = np.full(3, wire.axial), np.ones(3)
-        permittivity[across] = wire.sleeve
-        permeability[across] = 1 / np.array(wire.sleeve[::-1])
-        inner, outer = wire.cells / 2 - 0.4, wire.cells / 2 + 0.6
-        tips = self._boxes(-outer, -inner, 0.6) + self._boxes(inner, outer, 0.6)
-        return [
-            {
-                "kind": "Material",
-                "name": name,
-                "options": {},
-                "material": {
-                    "epsilon": self._ordered(permittivity * factor),
-                    "mue": self._ordered(permeability),
-                },
-                "boxes": boxes,
-            }
-            for name, factor, boxes in (
-                ("sleeves", 1.0, self._boxes(-inner, inner, 0.6)),
-                ("tips", wire.tip, tips),
-            )
-        ]
+        thin, name = wire.thin, "xyz"[wire.axis]
+        permittivity, permeability = np.full(3, thin.axial), np.ones(3)
+        permittivity[wire.across] = thin.sleeve
+        permeability[wire.across] = 1 / np.array(thin.sleeve[::-1])
+        inner, outer = thin.cells / 2 - 0.4, thin.cells / 2 + 0.6
+        middles = self._boxes(wire, -inner, inner, 0.6)
+        tips = self._boxes(wire, -outer, -inner, 0.6) + self._boxes(wire, inner, outer, 0.6)
+        yield self._material(f"sleeves_{name}", permittivity, permeability, middles)
+        yield self._material(f"tips_{name}", permittivity * thin.tip, permeability, tips)
 
-    def _resistors(self) -> Part:
+    def _crossings(self) -> Iterator[Part]:
+        """Between wires that pass one cell apart, each keeps the faces that circle it."""
+        if len(self.mesh.wires) == 2:
+            (along_x, along_y), pitch = self.mesh.wires, self.mesh.pitch
+            if along_y.centres[0, 2] - along_x.centres[0, 2] < 1.5 * pitch[2]:
+                upright = np.array([along_y.thin.sleeve[1], along_x.thin.sleeve[1], 1])
+                corners = np.array([(-0.6, -0.6, 0.4), (0.6, 0.6, 0.6)]) * pitch
+                boxes = self._ordered((along_x.centres[:, None] + corners) * self.wavelength_m)
+                permittivity = np.full(3, upright[:2].mean())
+                yield self._material("crossings", permittivity, 1 / upright, boxes) | {
+                    "priority": 1
+                }
+
+    def _resistors(self, wire: MeshedWire) -> Part:
         ohm = self.hardware.source_ohm / self.mesh.share
-        options = {"ny": self.axes.index(self.mesh.axis), "caps": False, "R": ohm}
-        boxes = self._boxes(-0.5, 0.5, 0)
-        return {"kind": "LumpedElement", "name": "ports", "options": options, "boxes": boxes}
+        return {
+            "kind": "LumpedElement",
+            "name": f"ports_{'xyz'[wire.axis]}",
+            "options": {"ny": self.axes.index(wire.axis), "caps": False, "R": ohm},
+            "boxes": self._gaps(wire),
+        }
 
-    def _sources(self, amplitudes: FloatArray) -> list[Part]:
+    def _sources(self, turn: Turn, timing: Timing) -> Iterator[Part]:
         """Curves, because openEMS tests every cell against every source, and boxes test slowly."""
-        gaps, direction = self._boxes(-0.5, 0.5, 0), np.eye(3)[self.mesh.axis]
-        return [
-            {
-                "kind": "Excitation",
-                "name": f"source_{port}",
-                "options": {"exc_type": 0, "exc_val": self._ordered(-amplitudes[port] * direction)},
-                "curve": np.transpose(gaps[port]).tolist(),
-            }
-            for port in np.flatnonzero(amplitudes)
+        wires, delay_s = self.mesh.wires, (turn.start + 0.5) * timing.step / self.hardware.design_hz
+        # A source adds its field to the gap's at each step: this many volts behind the resistor.
+        ohm = self.hardware.source_ohm
+        volts = [
+            self.mesh.pitch[wire.axis] * (1 + 2 * ohm * self.gap_capacitance(wire) / timing.step)
+            for wire in wires
         ]
+        for n, wire in enumerate(wires):
+            gaps, field = self._gaps(wire), -np.eye(3)[wire.axis] * volts[0] / volts[n]
+            amplitudes = turn.amplitudes[n :: len(wires)]
+            for element in np.flatnonzero(amplitudes):
+                strength = self._ordered(amplitudes[element] * field)
+                yield {
+                    "kind": "Excitation",
+                    "name": f"source_{element * len(wires) + n}{turn.tag}",
+                    "options": {"exc_type": 0, "exc_val": strength, "delay": delay_s},
+                    "curve": np.transpose(gaps[element]).tolist(),
+                }
 
-    def _probes(self, amplitudes: FloatArray) -> list[Part]:
-        """A current probe on every port, but one voltage probe: each holds a file open."""
-        loop = {"p_type": 1, "norm_dir": self.axes.index(self.mesh.axis)}
-        probes = [
-            {"kind": "Probe", "name": f"current_{port}", "options": loop, "boxes": [box]}
-            for port, box in enumerate(self._boxes(0, 0, 0.4))
-        ]
-        gap = self._boxes(-0.5, 0.5, 0)[np.abs(amplitudes).argmax()]
-        return [
-            *probes,
-            {"kind": "Probe", "name": "voltage", "options": {"p_type": 0}, "boxes": [gap]},
-        ]
+    def _current_probes(self) -> Iterator[Part]:
+        """One round every cell of every gap."""
+        for n, wire in enumerate(self.mesh.wires):
+            loop = {"p_type": 1, "norm_dir": self.axes.index(wire.axis)}
+            for cell in range(wire.thin.gap):
+                middle = cell - (wire.thin.gap - 1) / 2
+                for element, box in enumerate(self._boxes(wire, middle, middle, 0.4)):
+                    name = f"current_{element * len(self.mesh.wires) + n}_{cell}"
+                    yield {"kind": "Probe", "name": name, "options": loop, "boxes": [box]}
 
-    def _dumps(self) -> list[Part]:
-        """Raw Yee fields: E on each face of the box, and H half a cell outside it."""
-        mesh, parts = self.mesh, []
-        for normal, side in box_faces(mesh):
-            for field, dump_type in (("E", 10), ("H", 11)):
-                corners = np.empty((2, 3))
-                for axis, (line, ends) in enumerate(zip(mesh.lines, mesh.box, strict=True)):
-                    at = line if field == "E" else (line[:-1] + line[1:]) / 2
-                    if axis == normal:
-                        corners[:, axis] = at[ends[side] - (field == "H" and side == 0)]
-                    else:
-                        corners[:, axis] = at[ends]
-                parts.append(
-                    {
-                        "kind": "Dump",
-                        "name": dump_name(field, (normal, side)),
-                        "options": {"dump_type": dump_type, "dump_mode": 0, "file_type": 1},
-                        "frequency_hz": self.hardware.frequency_hz.tolist(),
-                        "boxes": [self._ordered(corners * self.wavelength_m)],
-                    }
-                )
-        return parts
+    def _voltage_probe(self, turn: Turn) -> Part:
+        """Only one a turn, since each probe holds a file open."""
+        element, n = divmod(turn.strongest, len(self.mesh.wires))
+        boxes = [self._gaps(self.mesh.wires[n])[element]]
+        name = f"voltage{turn.tag}"
+        return {"kind": "Probe", "name": name, "options": {"p_type": 0}, "boxes": boxes}

@@ -1,34 +1,60 @@
-"""Undo the first-order effect of moving a dipole to its nearest mesh node."""
+"""Undo the move of each element to its nearest mesh node.
 
-from dataclasses import replace
+The reduced solver gives the array at its true places and at the mesh's. Only the difference is
+added to openEMS's result, so that solver's own error enters as a share of a small change.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from isophoric.geometry.position_list import PositionList
+from isophoric.radiation.far_field import Grid
 from isophoric.radiation.response import Response
 from isophoric.solvers.hardware import Hardware
-from isophoric.solvers.openems.mesh import Mesh
-from isophoric.solvers.wire_radiation import dipole_of, radiate, segment_centres
+from isophoric.solvers.openems.mesh import ON_NODE, Mesh
+from isophoric.solvers.reduced.solver import Reduced
+
+
+@dataclass(frozen=True, eq=False)
+class _OnGrid(Hardware):
+    step_deg: float = 2.0
+
+    @property
+    def grid(self) -> Grid:
+        return Grid(self.step_deg, self.radiator.height is not None)
 
 
 def largest_offset(hardware: Hardware, mesh: Mesh) -> float:
-    return float(np.hypot(*(mesh.centres[:, :2] - hardware.layout.positions).T).max())
+    return float(np.hypot(*(mesh.wires[0].centres[:, :2] - hardware.layout.positions).T).max())
 
 
-def at_true_positions(hardware: Hardware, mesh: Mesh, response: Response) -> Response:
-    """Move each dipole's radiation from its mesh node to its true place.
+def true_and_meshed(hardware: Hardware, mesh: Mesh) -> list[Reduced]:
+    """The two solvers, with any ground endless; none if every element is on its node."""
+    if largest_offset(hardware, mesh) < ON_NODE:
+        return []
+    true = _OnGrid(**vars(replace(hardware, ground_margin=None)), step_deg=hardware.grid.step_deg)
+    meshed = replace(true, layout=PositionList(mesh.wires[0].centres[:, :2]))
+    return [Reduced(true), Reduced(meshed)]
 
-    The correction is itself small, so a sinusoidal current is exact enough for it.
-    """
-    if largest_offset(hardware, mesh) < 1e-9:
-        return response
-    dipole = dipole_of(hardware)
-    positions = np.vstack([hardware.layout.positions, mesh.centres[:, :2]])
-    from_tip = dipole.length / 2 - np.abs(segment_centres(dipole, 11))
-    fields = response.fields.copy()
-    for index, ratio in enumerate(hardware.ratios):
-        # Near a full wavelength the feed's current says little about the rest.
-        k = min(2 * np.pi * ratio, 1.3 * np.pi / dipole.length)
-        feed = np.append(response.current[index], -response.current[index])
-        currents = np.outer(feed, np.sin(k * from_tip) / np.sin(k * dipole.length / 2))
-        fields[index] += radiate(dipole, positions, currents[None], ratio, hardware.grid)[0]
-    return replace(response, fields=fields)
+
+def at_true_positions(
+    responses: Iterable[Response], *models: Iterable[Response]
+) -> Iterator[Response]:
+    """openEMS's `responses`, moved by those that `true_and_meshed` gave to the same drives."""
+    for response, *pair in zip(responses, *models, strict=False):
+        yield _moved(response, *pair) if pair else response
+
+
+def _moved(response: Response, true: Response, meshed: Response) -> Response:
+    change, fields = true.current - meshed.current, response.fields.copy()
+    fields[:, :, : true.grid.shape[0]] += true.fields - meshed.fields
+    share = np.abs(change).max(axis=1) / np.abs(response.current).max(axis=1)
+    return replace(
+        response,
+        voltage=response.voltage + true.voltage - meshed.voltage,
+        current=response.current + change,
+        fields=fields,
+        checks=response.checks | {"mesh_offset_current_change": float(share.max())},
+    )

@@ -1,166 +1,166 @@
-"""Simulate an array in openEMS, and return nothing that has not passed its checks."""
+"""Simulate an array of wires in openEMS, and return nothing that has not passed its checks."""
 
-import json
 import logging
-import os
-import subprocess
-import tempfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from isophoric.errors import SolverError
+from isophoric.errors import InputError, SolverError
 from isophoric.geometry.arguments import refuse_past_limit
 from isophoric.geometry.arrays import ComplexArray, FloatArray
-from isophoric.radiation.element import TabulatedElement, tabulate
-from isophoric.radiation.radiator import Radiator
 from isophoric.radiation.response import Response
-from isophoric.radiators.dipole import Dipole
-from isophoric.solvers.hardware import isolated
-from isophoric.solvers.openems.cost import openems_cost
-from isophoric.solvers.openems.locate import WORKER, find_openems
+from isophoric.solvers.openems.cost import openems_cost, ports_a_run
+from isophoric.solvers.openems.locate import find_openems
 from isophoric.solvers.openems.mesh import Domain, Mesh, build_mesh, domain_for
-from isophoric.solvers.openems.near_to_far import far_field
-from isophoric.solvers.openems.output import check_log
-from isophoric.solvers.openems.ports import read_ports
+from isophoric.solvers.openems.ports import PortSignals, Probes
+from isophoric.solvers.openems.running import worked
 from isophoric.solvers.openems.scene import ARRAY_AXES, Scene, solver_axes
-from isophoric.solvers.openems.snapping import at_true_positions, largest_offset
-from isophoric.solvers.openems.timing import plan_timing
+from isophoric.solvers.openems.snapping import at_true_positions, largest_offset, true_and_meshed
+from isophoric.solvers.openems.timing import Turn, plan_turns
 from isophoric.solvers.power_balance import balanced
-from isophoric.solvers.solver import Cost, Solver
+from isophoric.solvers.reduced.solver import Reduced
+from isophoric.solvers.solver import Cost
+from isophoric.solvers.wire_solver import WireSolver
 
 _log = logging.getLogger(__name__)
 
 MOST_CELLS = 60_000_000
 DECAY_LIMIT_DB = -50.0
-# A run that still rings is repeated at these multiples of its planned length.
-_PATIENCE = (1, 2, 5, 12)
-# The solver sweeps hundreds of megabytes a step. Where glibc takes this hint, it saves a tenth.
-_HUGE_PAGES = {"GLIBC_TUNABLES": "glibc.malloc.hugetlb=1"}
+# A drive that still rings is repeated alone, at these multiples of its planned length.
+_PATIENCE = (2, 5, 12)
 
 
 @dataclass(frozen=True, eq=False)
-class OpenEms(Solver):
+class OpenEms(WireSolver):
     domain: Domain | None = None
 
+    # The reduced solver corrects for positions between the mesh's nodes.
+    revision = 1 + Reduced.revision
     has_mesh = True
-
-    @staticmethod
-    def can_model(radiator: Radiator) -> bool:
-        return isinstance(radiator, Dipole)
 
     @staticmethod
     def version() -> str:
         return find_openems().version
 
     def refuse(self, each: bool) -> None:
+        mesh = self.mesh(each)
         cure = "lower cells_per_wavelength, shrink the aperture, or use another solver"
-        refuse_past_limit(self.mesh(each).cells, MOST_CELLS, "openEMS cells", cure)
+        refuse_past_limit(mesh.cells, MOST_CELLS, "openEMS cells", cure)
+        try:
+            for model in true_and_meshed(self.hardware, mesh):
+                model.refuse(each)
+        except InputError as error:
+            raise InputError(
+                "these positions lie between openEMS's mesh nodes, and cannot be corrected for "
+                f"that: {error}. Positions in multiples of 0.05 wavelengths need no correction"
+            ) from None
 
     def cost(self, volts: ComplexArray | None) -> Cost:
-        return openems_cost(self.hardware, volts, self.field_mb)
+        return openems_cost(self.hardware, self.mesh(volts is None), volts, self.field_mb)
 
     def mesh(self, one_port: bool) -> Mesh:
-        return build_mesh(self.hardware, self.domain or domain_for(self.hardware, one_port))
+        domain = self.domain or domain_for(self.hardware, self.radiator, one_port)
+        return build_mesh(self.hardware, self.radiator, domain)
 
     def drive(self, volts: ComplexArray) -> Response:
-        """The response to the source voltages [H]. Complex ones take two runs."""
+        """openEMS's sources are real, so complex `volts` [ports] take two turns."""
         mesh, negligible = self.mesh(one_port=False), 1e-9 * np.abs(volts).max()
-        runs = [
-            (factor, self._run(mesh, np.asarray(part * (np.abs(part) > negligible), float)))
+        parts = {
+            factor: np.where(np.abs(part) > negligible, part, 0.0)
             for factor, part in ((1, volts.real), (1j, volts.imag))
             if np.abs(part).max() > negligible
-        ]
+        }
+        runs = list(self._in_turn(mesh, list(parts.values()), len(parts)))
         summed: dict[str, Any] = {
-            name: sum(factor * getattr(run, name) for factor, run in runs)
+            name: sum(factor * getattr(run, name) for factor, run in zip(parts, runs, strict=True))
             for name in ("voltage", "current", "fields")
         }
-        checks = {name: max(run.checks[name] for _, run in runs) for name in runs[0][1].checks}
-        return at_true_positions(
-            self.hardware, mesh, balanced(replace(runs[0][1], checks=checks, **summed))
-        )
+        checks = {name: max(run.checks[name] for run in runs) for name in runs[0].checks}
+        models = ([model.drive(volts)] for model in true_and_meshed(self.hardware, mesh))
+        response = balanced(replace(runs[0], checks=checks, **summed))
+        return next(at_true_positions([response], *models))
 
     def drive_each(self, ports: Sequence[int]) -> Iterator[Response]:
-        """The response to one watt incident on each of `ports` in turn."""
-        mesh = self.mesh(one_port=True)
-        for port in ports:
-            run = self._run(mesh, np.asarray(self.hardware.one_watt_at(port).real, float))
-            yield at_true_positions(self.hardware, mesh, balanced(run, incident_w=1.0))
+        """Ports share runs in fixed groups, so that each result repeats however it is asked for."""
+        hardware, mesh = self.hardware, self.mesh(one_port=True)
+        size, models = ports_a_run(hardware, mesh), true_and_meshed(hardware, mesh)
+        for first, asked in groupby(ports, lambda port: port - port % size):
+            group, wanted = range(first, min(first + size, hardware.ports)), list(asked)
+            drives = [np.asarray(hardware.one_watt_at(port).real, float) for port in group]
+            runs = self._in_turn(mesh, drives, max(wanted) + 1 - first)
+            checked = (balanced(run, incident_w=1.0) for run in runs)
+            done = list(at_true_positions(checked, *(model.drive_each(group) for model in models)))
+            yield from (done[port - first] for port in wanted)
 
     def viewer_xml(self) -> bytes:
         """The model in the array's own axes, for AppCSXCAD."""
-        whole = build_mesh(self.hardware, Domain(symmetry=False))
-        with self._worked(Scene(self.hardware, whole, ARRAY_AXES).geometry()) as folder:
-            return Path(folder, "model.xml").read_bytes()
+        whole = build_mesh(self.hardware, self.radiator, Domain(symmetry=False))
+        with worked(Scene(self.hardware, whole, ARRAY_AXES).geometry(), self.scratch) as folder:
+            return (folder / "model.xml").read_bytes()
 
-    def _run(self, mesh: Mesh, amplitudes: FloatArray) -> Response:
-        hardware = self.hardware
-        scene = Scene(hardware, mesh, solver_axes(mesh))
-        for patience in _PATIENCE:
-            timing = plan_timing(hardware, mesh, amplitudes != 0, patience)
-            with self._worked(scene.run(amplitudes, timing, self.threads)) as name:
-                folder = Path(name)
-                ports = read_ports(folder, scene, amplitudes, timing)
-                if ports.residual_db <= DECAY_LIMIT_DB:
-                    fields = [
-                        far_field(folder, scene, index) / pulse
-                        for index, pulse in enumerate(ports.source)
-                    ]
-                    break
-            _log.info("The ports still ring at %.0f dB.", ports.residual_db)
-        else:
-            raise SolverError(
-                f"the port currents did not decay: {ports.residual_db:.0f} dB after {timing.steps} "
-                f"steps, and the limit is {DECAY_LIMIT_DB:.0f} dB. Use a larger source_ohm; "
-                "`ports: each` gives any source impedance from well-damped runs"
-            )
-        return Response(
-            solver_version=find_openems().version,
-            frequency_hz=hardware.frequency_hz,
-            voltage=ports.voltage,
-            current=ports.current,
-            grid=hardware.grid,
-            fields=np.array(fields),
-            centre=hardware.centre,
-            checks={
-                "residual_db": ports.residual_db,
-                "cells": mesh.cells,
-                "steps": timing.steps,
-                "mesh_offset_wavelengths": largest_offset(hardware, mesh),
-            },
-        )
+    def _in_turn(self, mesh: Mesh, drives: list[FloatArray], count: int) -> Iterator[Response]:
+        """The responses to the first `count` drives. One run pays for the set-up of them all."""
+        follows_ringing = False
+        for amplitudes, run in zip(drives, self._run(mesh, drives, count, 1), strict=False):
+            patiences = iter(_PATIENCE)
+            rang = _rings(run)
+            if follows_ringing and not rang:
+                (run,) = self._run(mesh, [amplitudes], 1, 1)
+            while _rings(run):
+                level = run.checks["residual_db"]
+                _log.info("The ports still ring at %.0f dB.", level)
+                if not (patience := next(patiences, None)):
+                    raise SolverError(
+                        f"the port currents did not decay: {level:.0f} dB after "
+                        f"{run.checks['steps']} steps, and the limit is {DECAY_LIMIT_DB:.0f} dB. "
+                        "Use a larger source_ohm; `ports: each` gives any source impedance from "
+                        "well-damped runs"
+                    )
+                (run,) = self._run(mesh, [amplitudes], 1, patience)
+            follows_ringing = rang
+            yield run
 
-    def _worked(self, scene: dict[str, Any]) -> tempfile.TemporaryDirectory[str]:
-        """A temporary folder in which the worker has run the scene."""
-        holder = tempfile.TemporaryDirectory(prefix="isophoric-", dir=self.scratch)
-        try:
-            Path(holder.name, "scene.json").write_text(json.dumps(scene))
-            worker = subprocess.run(
-                [find_openems().python, str(WORKER), holder.name, str(os.getpid())],
-                stdout=subprocess.PIPE,
-                stderr=subprocess.STDOUT,
-                text=True,
-                errors="replace",
-                env=_HUGE_PAGES | os.environ,
-            )
-            _log.info("%s", worker.stdout)
-            if worker.returncode:
-                code, last = worker.returncode, (worker.stdout.strip().splitlines() or [""])[-1]
-                ending = f"was killed by signal {-code}" if code < 0 else f"exited with code {code}"
-                raise SolverError(f"openEMS crashed: it {ending}. Its last words: {last}")
-            if "run" in scene:
-                check_log(worker.stdout, scene["run"]["steps"])
-        except BaseException:
-            holder.cleanup()
-            raise
-        return holder
+    def _run(
+        self, mesh: Mesh, drives: list[FloatArray], count: int, patience: float
+    ) -> list[Response]:
+        scene = Scene(self.hardware, mesh, solver_axes(mesh))
+        turns, timing = plan_turns(self.hardware, mesh, drives, patience)
+        timing = replace(timing, steps=turns[count - 1].stop)
+        with worked(scene.run(turns, timing, self.threads), self.scratch) as folder:
+            probes = Probes(folder, scene, timing)
+            return [_response(folder, scene, turn, probes.during(turn)) for turn in turns[:count]]
 
 
-def element_alone(dipole: Dipole, scratch: Path | None = None) -> TabulatedElement:
-    """The power pattern of one dipole, as a synthesis element."""
-    alone = OpenEms(isolated(dipole), scratch).drive(np.ones(1, complex))
-    _log.info("Input impedance: %s ohm", f"{(alone.voltage / alone.current).item():.1f}")
-    return tabulate(alone.far_field, 2.0)
+def _rings(run: Response) -> bool:
+    return run.checks["residual_db"] > DECAY_LIMIT_DB
+
+
+def _response(folder: Path, scene: Scene, turn: Turn, ports: PortSignals) -> Response:
+    hardware, mesh = scene.hardware, scene.mesh
+    grid = hardware.grid
+    fields = [
+        scene.box.far_field(folder, grid, index, ratio, turn.tag) / ports.source[index]
+        for index, ratio in enumerate(hardware.ratios)
+    ]
+    checks = {
+        "residual_db": ports.residual_db,
+        "cells": mesh.cells,
+        "steps": turn.stop - turn.start,
+        "mesh_offset_wavelengths": largest_offset(hardware, mesh),
+    }
+    if mesh.plate is not None:
+        checks["ground_edge_offset_wavelengths"] = mesh.plate_offset
+    return Response(
+        solver_version=find_openems().version,
+        frequency_hz=hardware.frequency_hz,
+        voltage=ports.voltage,
+        current=ports.current,
+        grid=grid,
+        fields=np.array(fields),
+        centre=hardware.centre,
+        checks=checks,
+    )

@@ -19,7 +19,7 @@ from isophoric.geometry.arrays import FloatArray, IntArray
 
 @dataclass(frozen=True)
 class ThinWire:
-    """A wire of `cells` edges, the middle one being the gap.
+    """A wire of `cells` edges, the middle `gap` of them being the port.
 
     `sleeve` is the relative permittivity of the edges that leave the wire in the two transverse
     directions, and `axial` that of the gap. `tip` multiplies them all at the two end nodes.
@@ -29,15 +29,18 @@ class ThinWire:
     sleeve: tuple[float, float]
     axial: float
     tip: float
+    gap: int = 1
 
 
-def wire_cells(length: float, pitch: float) -> int:
-    """The odd number of edges whose nodes, a cell of wire each, come nearest to the length."""
-    return 2 * round(length / pitch / 2) - 1
+def wire_cells(length: float, pitch: float, gap: int = 1) -> int:
+    """The gap and equal arms, such that their nodes, a cell of wire each, best fit the length."""
+    return gap + 2 * round((length / pitch - 1 - gap) / 2)
 
 
 @lru_cache(maxsize=16)
-def thin_wire(length: float, radius: float, along: float, first: float, second: float) -> ThinWire:
+def thin_wire(
+    length: float, radius: float, along: float, first: float, second: float, gap: int = 1
+) -> ThinWire:
     """The correction for cells `along` the wire, and `first` by `second` across it."""
     # Far from a charged node of a plane lattice, the potential is that of a wire of this radius.
     natural_radius = np.exp(-np.euler_gamma) / 4 * np.hypot(first, second)
@@ -47,11 +50,11 @@ def thin_wire(length: float, radius: float, along: float, first: float, second: 
         # Each edge carries arctan(other/own)/π of the flux, through a capacitance other/own.
         drop = np.arctan(other / own) / np.pi * own / other
         sleeve.append(float(drop / (drop + extra_drop)))
-    cells, axial = wire_cells(length, along), float(np.sqrt(sleeve[0] * sleeve[1]))
+    cells, axial = wire_cells(length, along, gap), float(np.sqrt(sleeve[0] * sleeve[1]))
     network = _LatticeWire(cells, np.array([along, first, second]))
     wanted = rod_capacitance(length, radius)
     tip = brentq(lambda t: network.capacitance((axial, *sleeve), t) - wanted, 0.02, 500)
-    return ThinWire(cells, (sleeve[0], sleeve[1]), axial, float(tip))
+    return ThinWire(cells, (sleeve[0], sleeve[1]), axial, float(tip), gap)
 
 
 def rod_capacitance(length: float, radius: float, bands: int = 160) -> float:

@@ -15,6 +15,7 @@ import sys
 import types
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 
 def die_with(parent: int, by: int = signal.SIGKILL) -> None:
@@ -44,12 +45,39 @@ def load_bindings() -> tuple[Any, Any]:
     return ContinuousStructure, openEMS
 
 
+def read_timed_dumps(structure: Any, dumps: list[dict[str, Any]]) -> None:
+    """Dumps that gather during `window_s` only. The bindings can set that through XML alone."""
+    add = ElementTree.SubElement
+    root = ElementTree.Element("ContinuousStructure", CoordSystem="0")
+    grid = add(root, "RectilinearGrid", DeltaUnit="1", CoordSystem="0")
+    for axis in "XYZ":
+        add(grid, axis + "Lines").text = "0,1"
+    properties = add(root, "Properties")
+    for part in dumps:
+        keys = {name.title().replace("_", ""): value for name, value in part["options"].items()}
+        keys.update(Name=part["name"], StartTime=part["window_s"][0], StopTime=part["window_s"][1])
+        dump = add(properties, "DumpBox", {key: str(value) for key, value in keys.items()})
+        add(dump, "FD_Samples").text = ",".join(map(str, part["frequency_hz"]))
+        shapes = add(dump, "Primitives")
+        for corners in part["boxes"]:
+            box = add(shapes, "Box", Priority="0")
+            for name, (x, y, z) in zip(("P1", "P2"), corners):  # noqa: B905
+                add(box, name, X=str(x), Y=str(y), Z=str(z))
+    ElementTree.ElementTree(root).write("dumps.xml")
+    if fault := structure.ReadFromXML("dumps.xml").strip():
+        sys.exit(fault)
+
+
 def draw(structure: Any, scene: dict[str, Any]) -> None:
+    if timed := [part for part in scene["parts"] if "window_s" in part]:
+        read_timed_dumps(structure, timed)
     grid = structure.GetGrid()
     grid.SetDeltaUnit(1.0)
     for axis, lines in zip("xyz", scene["lines"]):  # noqa: B905
         grid.SetLines(axis, lines)
     for part in scene["parts"]:
+        if "window_s" in part:
+            continue
         made = getattr(structure, "Add" + part["kind"])(part["name"], **part["options"])
         if "material" in part:
             made.SetIsotropy(False)
@@ -70,6 +98,8 @@ def prepared(solver_type: Any, structure: Any, run: dict[str, Any]) -> Any:
     solver.SetCSX(structure)
     solver.SetTimeStep(run["time_step_s"])
     solver.SetGaussExcite(run["centre_hz"], run["half_width_hz"])
+    # Before 0.37, an upper PML is graded by the thickness last set for the side opposite.
+    solver.SetBoundaryCond([upper for upper in run["boundaries"][1::2] for _ in range(2)])
     solver.SetBoundaryCond(run["boundaries"])
     return solver
 
@@ -78,8 +108,8 @@ def main(folder: Path) -> None:
     scene = json.loads((folder / "scene.json").read_text())
     structure_type, solver_type = load_bindings()
     structure = structure_type()
-    draw(structure, scene)
     os.chdir(folder)
+    draw(structure, scene)
     if "run" not in scene:
         structure.Write2XML("model.xml")
         return
