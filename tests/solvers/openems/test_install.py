@@ -1,7 +1,6 @@
 """The installer, on small packages made here. None of this downloads or simulates anything."""
 
 import io
-import os
 import shutil
 import subprocess
 import sys
@@ -108,9 +107,6 @@ def test_an_archive_that_debian_did_not_sign_is_refused(packages, tmp_path):
     (suite / "Release").write_text("Codename: bookworm\nComponents: main\n")
     command = [sys.executable, "-m", "isophoric", "install-openems", "--mirror"]
     done = subprocess.run(
-        [*command, (tmp_path / "mirror").as_uri()],
-        capture_output=True,
-        text=True,
-        env=os.environ | {"LC_ALL": "C"},
+        [*command, (tmp_path / "mirror").as_uri()], capture_output=True, text=True
     )
     assert done.returncode == 1 and "is not signed" in done.stderr

@@ -76,7 +76,7 @@ def _fill(
             "about a minute.\nThe system's own packages stay as they are. After a stop, run the "
             "same command to go on."
         )
-    packages = sorted((source or download(address, work)).glob("*.deb"))
+    packages = sorted((source or download(address, work, say)).glob("*.deb"))
     shutil.rmtree(root, ignore_errors=True)
     root.mkdir()
     for done, package in enumerate(packages):

@@ -4,9 +4,11 @@ apt works on lists of its own in a scratch folder, and checks Debian's signature
 system changes, so it needs no root.
 """
 
+import os
 import platform
 import shutil
 import subprocess
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -58,7 +60,7 @@ def checked_mirror(mirror: str | None) -> str:
     return mirror
 
 
-def download(mirror: str, work: Path) -> Path:
+def download(mirror: str, work: Path, say: Callable[[str], None]) -> Path:
     """The folder, below `work`, of the packages. What an earlier call downloaded is kept."""
     archives = work / "archives"
     for folder in (work / "lists" / "partial", archives / "partial", work / "empty"):
@@ -69,10 +71,10 @@ def download(mirror: str, work: Path) -> Path:
     # apt downloads whatever this file does not call installed.
     stub = "Status: install ok installed\nArchitecture: all\nVersion: 99:0\n\n"
     (work / "status").write_text("".join(f"Package: {name}\n{stub}" for name in _LEFT_OUT))
-    _apt(work, "update")
-    _apt(work, "autoclean", "--quiet=2")  # versions that were replaced since a stop
-    _apt(work, "install", "--download-only", *_PACKAGES)
-    _apt(work, "download", BINDINGS)
+    _apt(work, say, "update")
+    _apt(work, say, "autoclean", "--quiet=2")  # versions that were replaced since a stop
+    _apt(work, say, "install", "--download-only", *_PACKAGES)
+    _apt(work, say, "download", BINDINGS)
     return archives
 
 
@@ -97,7 +99,7 @@ def _system_mirror() -> str:
     )
 
 
-def _apt(work: Path, *words: str) -> None:
+def _apt(work: Path, say: Callable[[str], None], *words: str) -> None:
     places = {
         "State": work,
         "State::Lists": work / "lists",
@@ -111,7 +113,20 @@ def _apt(work: Path, *words: str) -> None:
     }
     options = [f"--option=Dir::{name}={path}" for name, path in places.items()]
     command = ["apt-get", "--yes", f"--config-file={work / 'apt.conf'}", *options, *words]
-    if subprocess.run(command, stdin=subprocess.DEVNULL, cwd=work / "archives").returncode:
+    with subprocess.Popen(
+        command,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        cwd=work / "archives",
+        env=os.environ | {"LC_ALL": "C"},
+        text=True,
+        errors="replace",
+    ) as apt:
+        for line in apt.stdout or ():
+            # The rest reads as if libc and dpkg were about to be replaced on the system.
+            if line.startswith(("Get:", "Err:", "Fetched")) or "Depends:" in line:
+                say(line.rstrip())
+    if apt.returncode:
         raise SolverError(
             "apt-get failed, as it says above. Check the network and the free disk, or name "
             "another --mirror, and run the command again to go on."
