@@ -3,9 +3,10 @@
 import re
 from itertools import pairwise
 
-from isophoric.formats.patterns.columns import names_the_angles, table_patterns
+from isophoric.formats.patterns.columns import names_the_angles
 from isophoric.formats.patterns.excerpt import Excerpt
 from isophoric.formats.patterns.samples import StoredPattern
+from isophoric.formats.patterns.table import table_patterns
 from isophoric.formats.text import refusal
 
 _NAME = re.compile(r"[^\[\]\s,;][^\[\]]{0,40}\[[^\[\]]*\]")

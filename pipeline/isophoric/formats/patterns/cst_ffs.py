@@ -1,13 +1,17 @@
 """CST far-field sources (.ffs, version 3): a header of values, then a block for each frequency."""
 
 import re
+from dataclasses import replace
 from functools import partial
 from itertools import takewhile
 
-import numpy as np
-
 from isophoric.formats.patterns.excerpt import Excerpt, check_row_count, is_comment, numbers_in
-from isophoric.formats.patterns.samples import LIMIT_PATTERNS, PowerSamples, StoredPattern
+from isophoric.formats.patterns.samples import (
+    LIMIT_PATTERNS,
+    Samples,
+    StoredPattern,
+    complex_columns,
+)
 from isophoric.formats.text import quoted, refusal
 
 _SIGNATURE = re.compile(r"\s*//\s*(cst farfield source|data type)", re.I)
@@ -38,11 +42,15 @@ def patterns(file: Excerpt) -> list[StoredPattern]:
             "short, edited or older than version 3.0, so export it again",
         )
     frequencies = header[_FIXED_LINES + _LINES_A_FREQUENCY - 1 :: _LINES_A_FREQUENCY]
+    stimulated = header[_FIXED_LINES + _LINES_A_FREQUENCY - 2 :: _LINES_A_FREQUENCY]
     return [
         StoredPattern(
-            file.frequency_hz(text, line), partial(_samples, body, int(counts[1]) * int(counts[2]))
+            file.frequency_hz(text, line),
+            partial(_samples, body, int(counts[1]) * int(counts[2]), watts),
         )
-        for (line, text), (counts, body) in zip(frequencies, blocks, strict=True)
+        for (line, text), (_, watts), (counts, body) in zip(
+            frequencies, stimulated, blocks, strict=True
+        )
     ]
 
 
@@ -58,7 +66,9 @@ def _header(file: Excerpt, end_line: int) -> list[tuple[int, str]]:
     return values[version:]
 
 
-def _samples(body: Excerpt, stated: int) -> PowerSamples:
+def _samples(body: Excerpt, stated: int, stimulated: str) -> Samples:
     values, lines = body.rows(6)
     check_row_count(body.path, body.line, lines.size, stated)
-    return PowerSamples(values[:, 1], values[:, 0], np.sum(values[:, 2:] ** 2, axis=1), lines)
+    samples = Samples.of_fields(values[:, 1], values[:, 0], complex_columns(values[:, 2:]), lines)
+    (watts,) = numbers_in(stimulated, 1) or [0]
+    return replace(samples, incident_w=watts if watts > 0 else None)  # −1 stands for unknown

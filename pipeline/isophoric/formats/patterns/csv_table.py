@@ -4,9 +4,11 @@ import re
 from itertools import zip_longest
 
 from isophoric.errors import InputError
-from isophoric.formats.patterns.columns import FORM, names_the_angles, table_patterns
+from isophoric.formats.patterns import wide_table
+from isophoric.formats.patterns.columns import FORM, names_the_angles
 from isophoric.formats.patterns.excerpt import Excerpt, split
 from isophoric.formats.patterns.samples import StoredPattern
+from isophoric.formats.patterns.table import table_patterns
 from isophoric.formats.text import refusal
 
 # Between spaces, a unit in brackets belongs to the name before it.
@@ -24,14 +26,17 @@ def patterns(file: Excerpt) -> list[StoredPattern]:
         raise _unknown(file, opening)
     index, delimiter = heading
     number, line = opening[index]
-    names = _names(line, delimiter)
+    names = names_in(line, delimiter)
     next_number, next_line = opening[index + 1] if opening[index + 1 :] else (number, "")
-    units = _names(next_line, delimiter)
+    # NumPy's savetxt puts the header as it was typed above rows with a delimiter of their own.
+    stated = delimiter if delimiter != " " and delimiter in next_line else None
+    if wide_table.down_and_across(names):
+        title = " ".join(text for _, text in opening[:index])
+        return wide_table.patterns(names, number, file.after(number), stated, title)
+    units = names_in(next_line, delimiter)
     if 0 < len(units) <= len(names) and all(_UNIT.fullmatch(unit.strip()) for unit in units):
         names = [f"{name} {unit}" for name, unit in zip_longest(names, units, fillvalue="")]
         return table_patterns(names, number, file.after(next_number), delimiter)
-    # NumPy's savetxt puts the header as it was typed above rows with a delimiter of their own.
-    stated = delimiter if delimiter != " " and delimiter in next_line else None
     return table_patterns(names, number, file.after(number), stated)
 
 
@@ -42,7 +47,8 @@ def _heading(opening: list[tuple[int, str]]) -> tuple[int, str] | None:
         if found and re.match(r'[\s",;]*[-+.\d]', line):
             break
         for delimiter in ";\t,| ":
-            if names_the_angles(_names(line, delimiter)):
+            names = names_in(line, delimiter)
+            if names_the_angles(names) or wide_table.down_and_across(names):
                 found = index, delimiter
                 break
     return found
@@ -60,12 +66,13 @@ def _unknown(file: Excerpt, opening: list[tuple[int, str]]) -> InputError:
     return refusal(
         file.path,
         opening[0][0],
-        "this is no pattern from HFSS (.ffd), FEKO (.ffe), CST, NEC-2 or openEMS, and no line "
-        f"names columns theta and phi; for a table, {FORM}",
+        "this is no pattern from HFSS (.ffd), FEKO (.ffe), CST, GRASP (.cut), NEC-2 or openEMS, "
+        f"and no line names columns theta and phi; for a table, {FORM}; for a matrix, write "
+        "theta\\phi in its corner",
     )
 
 
-def _names(line: str, delimiter: str) -> list[str]:
+def names_in(line: str, delimiter: str) -> list[str]:
     line = line.lstrip("#%! ")
     names = _SPACED_NAME.findall(line) if delimiter == " " else split(line, delimiter)
     while names and not names[-1].strip():

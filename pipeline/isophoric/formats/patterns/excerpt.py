@@ -17,6 +17,8 @@ from isophoric.formats.text import quoted, read_text, refusal
 from isophoric.geometry.arrays import FloatArray, IntArray
 
 LIMIT_LINE_LENGTH = 10_000
+LIMIT_WIDE_LINE_LENGTH = 500_000
+_LONGEST_CELL = 100
 LIMIT_LINES = 2 * LIMIT_DIRECTIONS  # room for a blank line after every row
 
 # A spreadsheet's error, such as #N/A or #DIV/0!, is a damaged row and no comment.
@@ -54,7 +56,7 @@ class Excerpt:
         while position < self.end:
             stop = self.text.find("\n", position, self.end)
             stop = self.end if stop < 0 else stop
-            if stop - position > LIMIT_LINE_LENGTH:
+            if stop - position > LIMIT_LINE_LENGTH and not self._is_wide_row(position, stop):
                 message = f"this line is past the limit of {LIMIT_LINE_LENGTH:,} characters"
                 raise refusal(self.path, number, f"{message}; write one direction a line")
             if number - self.line > LIMIT_LINES:
@@ -62,6 +64,13 @@ class Excerpt:
             if _HAS_CONTENT.search(line := self.text[position:stop]):
                 yield number, line
             position, number = stop + 1, number + 1
+
+    def _is_wide_row(self, start: int, stop: int) -> bool:
+        """Whether a long line could be a table's, with a column for each cut."""
+        if stop - start > LIMIT_WIDE_LINE_LENGTH:
+            return False
+        cells = sum(self.text.count(mark, start, stop) for mark in ",;\t ")
+        return cells * _LONGEST_CELL > stop - start
 
     def opening(self, count: int = 200) -> list[tuple[int, str]]:
         return list(islice(self.lines(), count))
@@ -101,9 +110,16 @@ class Excerpt:
             raise refusal(self.path, line, str(error)) from None
 
     def rows(
-        self, width: int, used: Sequence[int] | None = None, delimiter: str | None = None
+        self,
+        width: int,
+        used: Sequence[int] | None = None,
+        delimiter: str | None = None,
+        spare: Sequence[int] = (),
     ) -> tuple[FloatArray, IntArray]:
-        """The `used` columns [N, used] of rows of `width` cells, and each row's line [N]."""
+        """The `used` columns [N, used] of rows of `width` cells, and each row's line [N].
+
+        The `spare` columns follow the used ones, with NaN for what is no number.
+        """
         if self.text.count("\n", self.start, self.end) > LIMIT_LINES:
             raise too_many_directions(self.path, self.line)
         used = range(width) if used is None else used
@@ -126,10 +142,12 @@ class Excerpt:
                     "mend or remove the line, and use decimal commas only with semicolons or tabs",
                 )
             values.extend(self._numbers([cells[i] for i in used], number, decimal_comma))
+            if spare:
+                values.extend([_number_or_nan(cells[i]) for i in spare])
             numbers.append(number)
         if not numbers:
             raise refusal(self.path, self.line, "no rows of numbers follow; export the file again")
-        return np.array(values).reshape(-1, len(used)), np.array(numbers, np.int64)
+        return np.array(values).reshape(len(numbers), -1), np.array(numbers, np.int64)
 
     def _has_decimal_commas(self, delimiter: str) -> bool:
         if delimiter == ",":
@@ -162,6 +180,13 @@ class Excerpt:
         except InputError as error:
             cause = str(error) if cell.strip() else "a value is missing; fill in every cell"
             raise refusal(self.path, line, cause) from None
+
+
+def _number_or_nan(cell: str) -> float:
+    try:
+        return float(cell.replace(",", ".").replace("\u2212", "-"))
+    except ValueError:
+        return np.nan
 
 
 def is_comment(line: str) -> bool:

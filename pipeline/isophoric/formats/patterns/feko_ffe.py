@@ -3,9 +3,9 @@
 import re
 from functools import partial
 
-from isophoric.formats.patterns.columns import table_patterns
 from isophoric.formats.patterns.excerpt import Excerpt, check_row_count, is_comment, numbers_in
-from isophoric.formats.patterns.samples import LIMIT_PATTERNS, PowerSamples, StoredPattern
+from isophoric.formats.patterns.samples import LIMIT_PATTERNS, Samples, StoredPattern
+from isophoric.formats.patterns.table import table_patterns
 from isophoric.formats.text import quoted, refusal
 
 _HEADER_LINES = 20
@@ -49,7 +49,7 @@ def patterns(file: Excerpt) -> list[StoredPattern]:
     return found
 
 
-def _samples(header: _Header, body: Excerpt) -> PowerSamples:
+def _samples(header: _Header, body: Excerpt) -> Samples:
     text, line = header["columns"]
     # FEKO's gains are in dBi, and their names do not say so.
     names = [

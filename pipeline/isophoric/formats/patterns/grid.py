@@ -1,11 +1,14 @@
 """Samples in any angle convention, folded onto theta in [0, 180] and phi in [0, 360)."""
 
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from isophoric.formats.patterns.excerpt import too_many_directions
-from isophoric.formats.patterns.samples import LIMIT_DIRECTIONS, PowerSamples
+from isophoric.formats.patterns.samples import LIMIT_DIRECTIONS, Samples
 from isophoric.formats.text import refusal
 from isophoric.geometry.arrays import FloatArray, IntArray, decibels
 from isophoric.radiation.element import TabulatedElement
@@ -23,8 +26,46 @@ SILENT = 1e-15  # CST writes −200 dB under a ground plane
 _WHOLE = "export theta from 0 to 90° or 180°, and phi from 0 to 360°"
 
 
-def element_of(path: Path, samples: PowerSamples) -> TabulatedElement:
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """A file's grid, and each sample's flat `index` in it. A pole's are in its row's first cell."""
+
+    path: Path
+    theta_deg: FloatArray
+    phi_deg: FloatArray
+    index: IntArray
+
+    def total(self, values: FloatArray | None = None) -> FloatArray:
+        """[theta, phi]: the sum of the samples' values, or their number."""
+        size = self.theta_deg.size * self.phi_deg.size
+        total = np.bincount(self.index, values, size).reshape(self.theta_deg.size, -1)
+        poles = np.isin(self.theta_deg, (0, 180))
+        total[poles] = total[poles, :1]
+        return total.astype(float)
+
+    def mean(self, values: FloatArray) -> FloatArray:
+        return self.total(values) / self.total()
+
+    def radiating_rows(self, theta_deg: FloatArray, power: FloatArray) -> slice:
+        """Without a ground plane's zeros: a spline through that step would ring."""
+        horizon, silent = np.count_nonzero(theta_deg <= 90), SILENT * power.max()
+        if power[:horizon].max() < silent:
+            message = "nothing is radiated above the horizon; turn the model so that it faces +z"
+            raise refusal(self.path, None, message)
+        is_grounded = 90 in theta_deg and power[horizon:].max(initial=0) < silent
+        return slice(horizon if is_grounded else None)
+
+
+def element_of(path: Path, samples: Samples) -> TabulatedElement:
     """The samples as a table with a peak of 1, if they cover the upper half-space."""
+    cells = cells_of(path, samples)
+    theta, values = with_poles(cells.theta_deg, cells.mean(samples.power / samples.power.max()))
+    rows = cells.radiating_rows(theta, values)
+    return TabulatedElement(theta[rows], cells.phi_deg, values[rows] / values[rows].max())
+
+
+def cells_of(path: Path, samples: Samples) -> Cells:
+    """The samples' grid, if it is whole and covers the upper half-space."""
     _check_values(path, samples)
     theta, phi = _folded(samples.theta_deg, samples.phi_deg)
     theta_axis, row = _axis(theta)
@@ -35,15 +76,11 @@ def element_of(path: Path, samples: PowerSamples) -> TabulatedElement:
         message = "the directions are scattered; give every phi at every theta"
         raise refusal(path, None, message)
 
-    cell = row * phi_axis.size  # a pole is one direction, kept in its row's first cell
-    cell[~at_pole] += off_pole_column
-    _check_agreement(path, samples, cell)
-    shape = theta_axis.size, phi_axis.size
-    count = np.bincount(cell, minlength=shape[0] * shape[1]).reshape(shape)
-    total = np.bincount(cell, samples.power / samples.power.max(), count.size).reshape(shape)
-    poles = np.isin(theta_axis, (0, 180))
-    count[poles], total[poles] = count[poles, :1], total[poles, :1]
-    if not count.all():
+    index = row * phi_axis.size
+    index[~at_pole] += off_pole_column
+    _check_agreement(path, samples, index)
+    cells = Cells(path, theta_axis, phi_axis, index)
+    if not (count := cells.total()).all():
         i, j = np.argwhere(count == 0)[0]
         raise refusal(
             path,
@@ -51,18 +88,10 @@ def element_of(path: Path, samples: PowerSamples) -> TabulatedElement:
             f"the grid lacks {np.sum(count == 0):,} of its {count.size:,} directions, first theta "
             f"{theta_axis[i]:g}°, phi {phi_axis[j]:g}°; give every phi at every theta",
         )
-    theta_axis, values = _with_poles(theta_axis, total / count)
-    upper = theta_axis <= 90
-    if values[upper].max() < SILENT:
-        message = "nothing is radiated above the horizon; turn the model so that it faces +z"
-        raise refusal(path, None, message)
-    # A spline through the step down to a ground plane's zeros would ring above the horizon.
-    if 90 in theta_axis and values[~upper].max(initial=0) < SILENT:
-        theta_axis, values = theta_axis[upper], values[upper]
-    return TabulatedElement(theta_axis, phi_axis, values / values.max())
+    return cells
 
 
-def _check_values(path: Path, samples: PowerSamples) -> None:
+def _check_values(path: Path, samples: Samples) -> None:
     if samples.power.size > LIMIT_DIRECTIONS:
         raise too_many_directions(path, None)
     angles = np.abs([samples.theta_deg, samples.phi_deg])
@@ -94,7 +123,7 @@ def _axis(angles: FloatArray) -> tuple[FloatArray, IntArray]:
     return axis, (np.cumsum(is_new) - 1)[index]
 
 
-def _check_coverage(path: Path, samples: PowerSamples, theta: FloatArray, phi: FloatArray) -> None:
+def _check_coverage(path: Path, samples: Samples, theta: FloatArray, phi: FloatArray) -> None:
     if not (fault := _coverage_fault(samples, theta, phi)):
         return
     in_radians = np.abs([samples.theta_deg, samples.phi_deg]).max() < 6.3 and theta.size > 1
@@ -103,7 +132,7 @@ def _check_coverage(path: Path, samples: PowerSamples, theta: FloatArray, phi: F
     raise refusal(path, None, f"{message}; {cure}")
 
 
-def _coverage_fault(samples: PowerSamples, theta: FloatArray, phi: FloatArray) -> str | None:
+def _coverage_fault(samples: Samples, theta: FloatArray, phi: FloatArray) -> str | None:
     if theta.size == 1:
         return f"it is a single cut, at theta {theta[0]:g}°"
     if phi.size < 2 or np.ptp(samples.phi_deg) == 0:
@@ -125,7 +154,7 @@ def _coverage_fault(samples: PowerSamples, theta: FloatArray, phi: FloatArray) -
     return None
 
 
-def _check_agreement(path: Path, samples: PowerSamples, cell: IntArray) -> None:
+def _check_agreement(path: Path, samples: Samples, cell: IntArray) -> None:
     """Samples of one direction must agree. This also catches swapped or misnamed angles."""
     amplitude = np.sqrt(samples.power / samples.power.max())
     _, as_typed = np.unique(samples.theta_deg + 1j * samples.phi_deg, return_inverse=True)
@@ -157,12 +186,15 @@ def _check_agreement(path: Path, samples: PowerSamples, cell: IntArray) -> None:
             )
 
 
-def _with_poles(theta: FloatArray, values: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """A grid that stops within a step of a pole gets the mean of its nearest ring there."""
+def with_poles(theta: FloatArray, values: NDArray[Any]) -> tuple[FloatArray, NDArray[Any]]:
+    """A grid [..., theta, phi] that stops within a step of a pole gets its nearest ring's mean."""
+
+    def pole(row: int) -> NDArray[Any]:
+        ring = values[..., [row], :]
+        return np.broadcast_to(ring.mean(axis=-1, keepdims=True), ring.shape)
+
     if theta[0] > 0:
-        pole = np.full(values.shape[1], values[0].mean())
-        theta, values = np.append(0, theta), np.vstack([pole, values])
+        theta, values = np.append(0, theta), np.concatenate([pole(0), values], axis=-2)
     if 0 < 180 - theta[-1] <= min(LARGEST_POLE_GAP_DEG, theta[-1] - theta[-2]):
-        pole = np.full(values.shape[1], values[-1].mean())
-        theta, values = np.append(theta, 180), np.vstack([values, pole])
+        theta, values = np.append(theta, 180), np.concatenate([values, pole(-1)], axis=-2)
     return theta, values

@@ -15,11 +15,16 @@ from isophoric.formats.patterns.excerpt import (
     numbers_in,
     too_many_directions,
 )
-from isophoric.formats.patterns.samples import LIMIT_DIRECTIONS, PowerSamples, StoredPattern
+from isophoric.formats.patterns.samples import (
+    LIMIT_DIRECTIONS,
+    Samples,
+    StoredPattern,
+    complex_columns,
+)
 from isophoric.formats.text import refusal
 from isophoric.geometry.arrays import ComplexArray, FloatArray, IntArray
 
-_KEYWORD = r'[ \t"]*frequenc(y|ies)\b[":=]*(.*)'
+_KEYWORD = r'[ \t"]*(frequenc(?:y|ies)|freqs?)\b[":=]*(.*)'
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,13 +147,14 @@ def _blocks(file: Excerpt) -> list[_Block]:
     sections = rest.sections(_KEYWORD)
     if not sections:
         return [_Block(theta, phi, None, rest)]
-    blocks = [
-        _Block(theta, phi, file.frequency_hz(match[2], body.line), body)
-        for match, body in sections
-        if match[1].lower() == "y"
-    ]
     heading, body = sections[0]
-    stated = numbers_in(heading[2].strip(' \t,;"'), 1) if heading[1].lower() == "ies" else [1]
+    # Whatever its word, the line that counts the frequencies has no rows under it.
+    counts = heading[1].lower() == "frequencies" or not body.after(body.line).opening(1)
+    blocks = [
+        _Block(theta, phi, file.frequency_hz(match[2], rows.line), rows)
+        for match, rows in sections[counts:]
+    ]
+    stated = numbers_in(heading[2].strip(' \t,;"'), 1) if counts else [1]
     if not blocks or stated != [len(blocks)] or body.line != opening[first + 2][0]:
         raise refusal(
             file.path,
@@ -159,7 +165,7 @@ def _blocks(file: Excerpt) -> list[_Block]:
     return blocks
 
 
-def _samples(block: _Block) -> PowerSamples:
+def _samples(block: _Block) -> Samples:
     values, lines = block.rows()
     theta, phi = np.meshgrid(block.theta_deg, block.phi_deg, indexing="ij")
-    return PowerSamples(theta.ravel(), phi.ravel(), np.sum(values**2, axis=1), lines)
+    return Samples.of_fields(theta.ravel(), phi.ravel(), complex_columns(values), lines)

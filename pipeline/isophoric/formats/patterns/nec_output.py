@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from isophoric.formats.patterns.excerpt import Excerpt
-from isophoric.formats.patterns.samples import LIMIT_PATTERNS, PowerSamples, StoredPattern
+from isophoric.formats.patterns.samples import LIMIT_PATTERNS, Samples, StoredPattern
 from isophoric.formats.text import quoted, refusal
 
 # Each is a whole line, so that the same words in the deck's comments are passed over.
@@ -18,12 +18,14 @@ _HEADINGS = (
 )
 # Theta, phi, two partial gains and the total have two decimals each, and may run together.
 _ROW = re.compile(r"\s*" + r"(-?\d*[.,]\d\d)\s*" * 5)
+# A row ends with the magnitude and phase of Eθ, and of Eφ.
+_FIELDS = re.compile(r"(\d\.\d+E[-+]\d\d)\s*(-?\d*\.\d\d)\s*" * 2 + "$")
 _HEADING_LINES = 12
 
 
 def recognizes(file: Excerpt) -> bool:
     return any(
-        re.search(r"numerical electromagnetics code|- radiation patterns -", line, re.I)
+        re.search(r"(?<!mini-)numerical electromagnetics code|- radiation patterns -", line, re.I)
         for _, line in file.opening()
     )
 
@@ -52,21 +54,27 @@ def patterns(file: Excerpt) -> list[StoredPattern]:
     return found
 
 
-def _samples(body: Excerpt, over_ground: bool) -> PowerSamples:
+def _samples(body: Excerpt, over_ground: bool) -> Samples:
     values, numbers = array("d"), array("q")
     for index, (number, line) in enumerate(body.lines()):
         if row := _ROW.match(line):
             values.extend(float(row[column].replace(",", ".")) for column in (1, 2, 5))
+            polar = _FIELDS.search(line, row.end())
+            values.extend(map(float, polar.groups()) if polar else [np.nan] * 4)
             numbers.append(number)
         elif re.match(r"\s*-?\d*[.,]\d", line):
             message = f"{quoted(line.strip())} is not a row of angles and gains; run NEC-2 again"
             raise refusal(body.path, number, message)
         elif numbers or index > _HEADING_LINES:
             break
-    theta, phi, gain_db = np.array(values).reshape(-1, 3).T
+    table = np.array(values).reshape(-1, 7).T
+    theta, phi, gain_db = table[:3]
     # Over ground NEC-2 leaves out theta above 90°, but prints the image's field below −90°.
     real = np.cos(np.radians(theta)) > -1e-3 if over_ground else np.ones(theta.size, bool)
     if not real.any():
         raise refusal(body.path, body.line, "this pattern has no rows; check the RP card and rerun")
     power = 10 ** (gain_db / 10)
-    return PowerSamples(theta[real], phi[real], power[real], np.array(numbers, np.int64)[real])
+    fields = (table[3::2] * np.exp(1j * np.radians(table[4::2])))[:, real]
+    lines = np.array(numbers, np.int64)[real]
+    phased = None if np.isnan(fields).all() else fields
+    return Samples(theta[real], phi[real], power[real], lines, phased)

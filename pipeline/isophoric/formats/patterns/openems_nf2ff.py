@@ -13,11 +13,11 @@ from isophoric.formats.patterns.excerpt import too_many_directions, too_many_pat
 from isophoric.formats.patterns.samples import (
     LIMIT_DIRECTIONS,
     LIMIT_PATTERNS,
-    PowerSamples,
+    Samples,
     StoredPattern,
 )
 from isophoric.formats.text import read_bytes, refusal
-from isophoric.geometry.arrays import FloatArray
+from isophoric.geometry.arrays import ComplexArray
 
 
 def recognizes(path: Path) -> bool:
@@ -54,7 +54,7 @@ def _opened(path: Path) -> Iterator[h5py.File]:
         ) from None
 
 
-def _samples(path: Path, index: int) -> PowerSamples:
+def _samples(path: Path, index: int) -> Samples:
     with _opened(path) as file:
         axes = file["Mesh/theta"], file["Mesh/phi"]
         if not 0 < axes[0].size * axes[1].size <= LIMIT_DIRECTIONS:
@@ -62,23 +62,24 @@ def _samples(path: Path, index: int) -> PowerSamples:
         theta, phi = np.meshgrid(
             *(np.degrees(axis[()].astype(float)) for axis in axes), indexing="ij"
         )
-        power = sum(
-            _power(file[f"nf2ff/{name}/FD"], f"f{index}", theta.shape)
+        fields = [
+            _field(file[f"nf2ff/{name}/FD"], f"f{index}", theta.shape).ravel()
             for name in ("E_theta", "E_phi")
-        )
-    return PowerSamples(theta.ravel(), phi.ravel(), np.ravel(power), np.zeros(theta.size, np.int64))
+        ]
+    lines = np.zeros(theta.size, np.int64)
+    return Samples.of_fields(theta.ravel(), phi.ravel(), np.array(fields), lines)
 
 
-def _power(group: h5py.Group, name: str, shape: tuple[int, ...]) -> FloatArray:
-    """|E|² [theta, phi], from one complex dataset, or from two real ones stored [phi, theta]."""
+def _field(group: h5py.Group, name: str, shape: tuple[int, ...]) -> ComplexArray:
+    """[theta, phi], from one complex dataset, or from two real ones stored [phi, theta]."""
     is_complex = name in group
     datasets = [group[name]] if is_complex else [group[f"{name}_real"], group[f"{name}_imag"]]
-    power = np.zeros(shape)
+    parts = []
     for dataset in datasets:
         if dataset.shape != (shape if is_complex else shape[::-1]):
             raise ValueError(f"{dataset.name} has the shape {dataset.shape}, unlike /Mesh")
         values = dataset[()] if is_complex else dataset[()].T
         # h5py makes complex numbers of a compound only if its members are named r and i.
-        for part in [values[member] for member in values.dtype.names or ()] or [values]:
-            power += np.abs(part).astype(float) ** 2
-    return power
+        parts += [values[member] for member in values.dtype.names or ()] or [values]
+    real, imaginary = parts if len(parts) > 1 else (parts[0], 0)
+    return np.asarray(real, complex) + 1j * imaginary

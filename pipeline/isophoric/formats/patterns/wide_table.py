@@ -1,0 +1,134 @@
+"""Tables with one angle down the rows and the other across: a column a cut, or a matrix."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from isophoric.errors import InputError
+from isophoric.formats.patterns.columns import column_of, key_of
+from isophoric.formats.patterns.excerpt import Excerpt, too_many_directions
+from isophoric.formats.patterns.samples import LIMIT_DIRECTIONS, StoredPattern
+from isophoric.formats.patterns.table import patterns_of
+from isophoric.formats.quantities import parse_number
+from isophoric.formats.text import quoted, refusal
+from isophoric.geometry.arrays import FloatArray, IntArray
+
+_NUMBER = r"(?P<value>[-+−]?\d+(?:[.,]\d+)?(?:e[-+]?\d+)?)"
+_ANGLE = rf"['\"]?{_NUMBER}\s*(?P<unit>°|deg\w*|rad\w*)?['\"]?"
+_LABELS = {
+    "theta": re.compile(rf"(?:theta|θ)(?:_deg)?[\s_=:]*{_ANGLE}", re.I),
+    "phi": re.compile(rf"(?:phi|[φϕ])(?:_deg)?[\s_=:]*{_ANGLE}", re.I),
+}
+_BARE_LABEL = re.compile(rf"\s*{_ANGLE}\s*", re.I)
+_FREQUENCY = re.compile(r"freq\w*\s*=\s*'?([-+.,\de]+\s*[kmgt]?hz)'?", re.I)
+_SETTING = re.compile(r"\$?\w+='[^']*'")
+_FEWEST_CUTS = 2
+
+
+class _Cut(NamedTuple):
+    column: int
+    angle_deg: float
+    frequency: str
+    quantity: str
+
+
+def down_and_across(names: list[str]) -> tuple[int, str, str] | None:
+    """The column of the angle that runs down the rows, that angle, and the other."""
+    for index, name in enumerate(names[:4]):
+        # A matrix's corner may name both, the rows' first: theta\phi.
+        down = re.match(r"theta|phi", key_of(name))
+        if down and not _LABELS[down[0]].search(name):
+            across = "phi" if down[0] == "theta" else "theta"
+            labels = names[index + 1 :]
+            if len(labels) >= _FEWEST_CUTS and all(_label(one, across) for one in labels):
+                return index, down[0], across
+    return None
+
+
+def patterns(
+    names: list[str], line: int, body: Excerpt, delimiter: str | None, title: str
+) -> list[StoredPattern]:
+    """`title` holds the text above the names, which may give a matrix its unit."""
+    index, down, across = down_and_across(names) or (0, "", "")
+    settings = [set(_SETTING.findall(name)) for name in names[index + 1 :]]
+    shared = set.intersection(*settings)
+    unnamed = _stated_quantity(f"{title} {names[index]}")
+    cuts: dict[tuple[float, str], list[_Cut]] = {}
+    for column in range(index + 1, len(names)):
+        try:
+            cut = _cut(column, names[column], across, shared, unnamed)
+        except InputError as error:
+            raise refusal(body.path, line, str(error)) from None
+        cuts.setdefault((cut.angle_deg, cut.frequency), []).append(cut)
+    groups = [sorted(group, key=lambda cut: cut.quantity) for group in cuts.values()]
+    quantities = [cut.quantity for cut in groups[0]]
+    for group in groups:
+        if [cut.quantity for cut in group] != quantities or bool(group[0].frequency) != bool(
+            groups[0][0].frequency
+        ):
+            odd, usual = (quoted(names[one[-1].column]) for one in (group, groups[0]))
+            message = f"the cuts of the columns {usual} and {odd} do not hold the same quantities"
+            raise refusal(body.path, line, f"{message}; export one trace, with every cut once")
+
+    leading = [i for i in range(index) if column_of(i, names[i]).role == "frequency"]
+    values, lines = body.rows(len(names), [*leading, *range(index, len(names))], delimiter)
+    if lines.size * len(groups) > LIMIT_DIRECTIONS:
+        raise too_many_directions(body.path, line)
+    kept, shift = len(leading) + 1, len(leading) - index
+    long = np.vstack(
+        [
+            np.column_stack(
+                [
+                    values[:, :kept],
+                    np.full(lines.size, group[0].angle_deg),
+                    values[:, [cut.column + shift for cut in group]],
+                    np.full(lines.size, _hertz(body, line, group[0].frequency)),
+                ]
+            )
+            for group in groups
+        ]
+    )
+    down_name = names[index] if column_of(0, names[index]).role else down
+    long_names = [*(names[i] for i in leading), down_name, across, *quantities]
+    long_names += ["frequency_hz"] * bool(groups[0][0].frequency)
+
+    def read(used: Sequence[int], spare: Sequence[int]) -> tuple[FloatArray, IntArray]:
+        return long[:, [*used, *spare]], np.tile(lines, len(groups))
+
+    return patterns_of(long_names, line, body, read)
+
+
+def _label(name: str, across: str) -> re.Match[str] | None:
+    return _LABELS[across].search(name) or _BARE_LABEL.fullmatch(name)
+
+
+def _hertz(body: Excerpt, line: int, text: str) -> float:
+    return body.frequency_hz(text, line) if text else 0.0
+
+
+def _stated_quantity(text: str) -> str:
+    if re.search(r"(?<![a-z])dB[a-z]{0,2}\b", text, re.I):
+        return "gain_db"
+    return "gain_linear" if re.search(r"gain.*linear|linear.*gain", text, re.I) else "gain"
+
+
+def _cut(column: int, name: str, across: str, shared: set[str], unnamed: str) -> _Cut:
+    label = _label(name, across)
+    assert label
+    angle = parse_number(label["value"])
+    is_radians = (label["unit"] or "").lower().startswith("rad")
+    frequency = _FREQUENCY.search(name)
+    rest = _FREQUENCY.sub("", name.replace(label[0], ""))
+    # HFSS lists the design's variables too. Those that differ between columns tell traces apart.
+    rest = _SETTING.sub(lambda setting: "" if setting[0] in shared else setting[0], rest)
+    quantity = rest.strip(" -_,;@").removesuffix("()").strip()
+    if not column_of(0, quantity).role and key_of(quantity) in ("", "db", "dbi"):
+        quantity = "gain_db" if key_of(quantity) else unnamed
+    return _Cut(
+        column,
+        np.degrees(angle) if is_radians else angle,
+        frequency[1] if frequency else "",
+        quantity,
+    )
