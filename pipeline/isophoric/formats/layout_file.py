@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import dropwhile
@@ -10,6 +11,7 @@ from string import ascii_lowercase
 from typing import NamedTuple
 
 from isophoric.errors import InputError
+from isophoric.formats.position_columns import heading_in
 from isophoric.formats.quantities import PLAIN_TYPOGRAPHY
 from isophoric.formats.text import MEGABYTE, quoted, read_text, refusal
 from isophoric.geometry.arrays import BoolArray
@@ -24,23 +26,24 @@ _SIZE = re.compile(r"(\d+) ?[x×] ?(\d+)", re.I)
 _SPACED_DECIMAL_COMMAS = re.compile(r"\s*\d+,0+(\s+\d+,0+)+\s*")
 _COORDINATES = ({"x", "y"}, {"p", "q"}, {"i", "j"}, {"row", "col"}, {"row", "column"})
 _FORM = "a layout is P rows of Q zeros and ones"
+_COORDINATES_CURE = f"these columns are coordinates, but {_FORM}; give a list as `positions`"
 
 
 @dataclass(frozen=True)
 class _Row:
     line: int
     cells: list[str]
+    ends_empty: bool = False
 
 
 class MaskTable(NamedTuple):
     """`mask` is [P, Q]: the file's first row is p = 0, and its first column is q = 0.
 
-    `cleared_lines` lie between its rows and hold only empty cells. They are skipped as blank,
-    but may have been meant as rows of zeros.
+    `warnings` name the rows and columns of empty cells, which may have been meant as zeros.
     """
 
     mask: BoolArray
-    cleared_lines: list[int]
+    warnings: list[str]
 
 
 def read_mask(path: Path) -> BoolArray:
@@ -48,7 +51,9 @@ def read_mask(path: Path) -> BoolArray:
 
 
 def read_mask_table(path: Path) -> MaskTable:
-    rows, cleared = _rows(path)
+    text = read_text(path, LIMIT_BYTES).translate(PLAIN_TYPOGRAPHY).rstrip("\n ")
+    rows, cleared = _rows(path, text)
+    _refuse_coordinates(path, text, rows)
     data = [index for index, row in enumerate(rows) if _is_data(row)]
     if not data:
         raise refusal(path, rows[0].line if rows else None, f"no row of digits was found; {_FORM}")
@@ -66,14 +71,42 @@ def read_mask_table(path: Path) -> MaskTable:
     if header:
         _check_header(path, header, len(table[0]), has_row_labels=any(body[0].cells[:margin]))
     try:
-        return MaskTable(as_mask(table), [n for n in cleared if body[0].line < n < body[-1].line])
+        mask = as_mask(table)
     except InputError as error:
         raise refusal(path, None, str(error)) from None
+    return MaskTable(mask, list(_skipped(path, mask, body, margin, cleared)))
 
 
-def _rows(path: Path) -> tuple[list[_Row], list[int]]:
+def _skipped(
+    path: Path, mask: BoolArray, body: list[_Row], margin: int, cleared: list[int]
+) -> Iterator[str]:
+    between = [line for line in cleared if body[0].line < line < body[-1].line]
+    if lines := between or [n for n in cleared if n in (body[0].line - 1, body[-1].line + 1)]:
+        yield (
+            f"{path.name} has rows of empty cells, the first on line {lines[0]}. They were "
+            f"skipped, which leaves {len(mask)} rows; if they are rows of the array, "
+            "write 0 in each cell."
+        )
+    sides = ["first"] * (margin > 0 and not body[0].cells[margin - 1])
+    if sides := sides + ["last"] * all(row.ends_empty for row in body):
+        yield (
+            f"{path.name} has a {' and a '.join(sides)} column of empty cells. That was skipped "
+            f"as a margin, which leaves {mask.shape[1]} columns; if it is a column of the array, "
+            "write 0 in each cell."
+        )
+
+
+def _refuse_coordinates(path: Path, text: str, rows: list[_Row]) -> None:
+    """By their heading, also one in a comment: their values may all be 0 or 1."""
+    first = next(filter(_is_data, rows), None)
+    for number, line in enumerate(text.split("\n")[: min(first.line, 200) if first else 0], 1):
+        heading = heading_in(line[:10_000])
+        if first and heading and len(heading[0]) == len(first.cells):
+            raise refusal(path, number, _COORDINATES_CURE)
+
+
+def _rows(path: Path, text: str) -> tuple[list[_Row], list[int]]:
     """The rows that hold something, and the lines that hold separators alone."""
-    text = read_text(path, LIMIT_BYTES).translate(PLAIN_TYPOGRAPHY).rstrip()
     if text.count("\n") >= LIMIT_LINES:
         raise refusal(path, None, f"the file is past the limit of {LIMIT_LINES:,} lines; {_FORM}")
     rows, cleared, cell_count = [], [], 0
@@ -86,7 +119,9 @@ def _rows(path: Path) -> tuple[list[_Row], list[int]]:
         if (cell_count := cell_count + len(cells)) > 2 * LIMIT_SITES:
             raise _too_large(path)
         if cells:
-            rows.append(_Row(number, cells))
+            # The same separator as between the cells, unlike MATLAB's 1 0 1; or NumPy's [1, 0],
+            ends_empty = re.search(r"([,;\t])[^,;\t\]]+\1+ *$", content[-200:])
+            rows.append(_Row(number, cells, bool(ends_empty)))
         elif {*content} & {*",;\t|"}:
             cleared.append(number)
     return rows, cleared
@@ -190,7 +225,7 @@ def _margin(path: Path, header: _Row | None, body: list[_Row]) -> int:
     width = len(body[0].cells) - blank
     names = header.cells[blank:] if header else []
     if header and len(names) == width and {name.lower() for name in names[:2]} in _COORDINATES:
-        raise refusal(path, header.line, f"these columns are coordinates, but {_FORM}")
+        raise refusal(path, header.line, _COORDINATES_CURE)
     if width == 1 or not (_counts_up(labels) or _is_sequence(labels)):
         return blank
     if _number(labels[-1]) not in (0, 1):
@@ -234,6 +269,8 @@ def _bits(path: Path, body: list[_Row], margin: int) -> list[list[int]]:
             if _number(cell) not in (0, 1):
                 found = f"holds {quoted(cell)}" if cell else "is empty"
                 message = f"column {column} {found}; write 1 for an element and 0 for an empty site"
+                if len(row.cells) <= 6 and _number(cell) is not None:
+                    message += ", or give a list of coordinates as `positions`"
                 raise refusal(path, row.line, message)
         if len(row.cells) != len(body[0].cells):
             raise refusal(

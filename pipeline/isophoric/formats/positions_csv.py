@@ -1,25 +1,50 @@
-"""Element positions in metres, with the phases that steer the beam."""
+"""Element positions, with the weights that steer the beam."""
 
 import csv
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from isophoric.formats.atomic import written
+from isophoric.formats.quantities import METRES
 from isophoric.geometry.arrays import SPEED_OF_LIGHT
 from isophoric.geometry.direction import Direction
-from isophoric.geometry.layout import Layout
+from isophoric.geometry.placement import Placement
 
 
 def write_positions(
-    path: Path, layout: Layout, steer: Direction, frequency_hz: float, height: float
+    path: Path,
+    layout: Placement,
+    steer: Direction,
+    frequency_hz: float,
+    height: float,
+    unit: str = "m",
+    built: Placement | None = None,
+    feed: tuple[complex, ...] = (1,),
 ) -> None:
-    """`height` is in wavelengths. Phases are those of exp(+jωt)."""
-    centres = np.column_stack([layout.positions, np.full(layout.count, height)])
-    metres = centres * SPEED_OF_LIGHT / frequency_hz
-    phases = np.degrees(np.angle(layout.steering_weights(steer))).round(6) + 0.0
+    """A row for each port of `built`, of amplitude 0 unless its element is one of `layout`'s.
+
+    `height` is in wavelengths. Phases are those of exp(+jωt).
+    """
+    sites = built or layout
+    weights = np.zeros(sites.count, complex)
+    weights[layout.indices_in(sites)] = layout.steering_weights(steer)
+    weights = np.kron(weights, np.divide(feed, np.abs(feed).max()))
+    element = np.arange(sites.count).repeat(len(feed))
+    centres = np.column_stack([sites.positions, np.full(sites.count, height)])[element]
+    lengths = centres * SPEED_OF_LIGHT / frequency_hz / METRES[unit]
+    columns: dict[str, Any] = {"port": range(1, element.size + 1)}
+    if len(feed) > 1:
+        columns["element"] = element + 1
+    if sites.has_lattice:
+        columns |= zip("pq", sites.site_indices[element].T, strict=True)
+    for axis, values in zip("xyz", lengths.T, strict=True):
+        columns[f"{axis}_{unit}"] = [f"{value:.10g}" for value in values]
+    columns["amplitude"] = [f"{size:.9g}" for size in np.abs(weights)]
+    columns["phase_deg"] = np.degrees(np.angle(weights + 0.0)).round(6) + 0.0
+    if names := getattr(sites, "names", ()):
+        # A spreadsheet would run a name such as =A1 as a formula.
+        columns["name"] = ["'" * (names[n][0] in "=+-@") + names[n] for n in element]
     with written(path) as partial, partial.open("w", newline="", encoding="utf-8") as file:
-        table = csv.writer(file)
-        table.writerow(["port", "p", "q", "x_m", "y_m", "z_m", "amplitude", "phase_deg"])
-        for port, site in enumerate(np.argwhere(layout.mask)):
-            table.writerow([port + 1, *site, *(f"{x:.10g}" for x in metres[port]), 1, phases[port]])
+        csv.writer(file).writerows([columns, *zip(*columns.values(), strict=True)])

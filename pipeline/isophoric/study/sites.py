@@ -75,14 +75,9 @@ def _layout(text: str, reading: Reading) -> Sites:
 
 
 def _mask_file(text: str, reading: Reading) -> Layout:
-    mask, skipped = read_mask_table(input_path(text, reading.folder))
+    mask, warnings = read_mask_table(input_path(text, reading.folder))
     limits.check_sites(mask.size)
-    if skipped:
-        reading.warnings.append(
-            f"The layout file has rows of empty cells, the first on line {skipped[0]}. They were "
-            f"skipped, which leaves {len(mask)} rows; if they are rows of the array, "
-            "write 0 in each cell."
-        )
+    reading.warnings.extend(warnings)
     return Layout(mask, reading.lattice or HALF_WAVE_SQUARE)
 
 
