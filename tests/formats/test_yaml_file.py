@@ -4,9 +4,9 @@ import pytest
 import yaml
 from hypothesis import given
 from hypothesis import strategies as st
-from isophoric.files import yaml_file
 
 from isophoric.errors import InputError
+from isophoric.formats import yaml_file
 from isophoric.formats.yaml_file import read_yaml
 from pattern_files import ENCODINGS, LINE_ENDS, save
 

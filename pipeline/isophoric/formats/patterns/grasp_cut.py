@@ -100,7 +100,8 @@ def patterns(file: Excerpt) -> list[StoredPattern]:
 
 def _cuts(file: Excerpt) -> list[_Cut]:
     search = re.compile(rf"\n(?P<title>.*)\n(?={_PARAMETERS})", re.I)
-    parameters, cuts = re.compile(_PARAMETERS, re.I), []
+    parameters = re.compile(_PARAMETERS, re.I)
+    cuts: list[_Cut] = []
     rest = replace(file, text="\n" + file.text, end=file.end + 1, line=-1)
     while heading := search.search(rest.text, max(rest.start - 1, 0)):
         stated = parameters.match(rest.text, heading.end())
