@@ -36,6 +36,22 @@ def test_init_writes_a_study_that_loads_and_never_overwrites(tmp_path, capsys):
     assert "exists already" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize("job", ["board", "positions", "imported"])
+def test_a_starter_loads_with_each_of_its_commented_keys(tmp_path, job):
+    study = tmp_path / "study.yaml"
+    assert main(["init", "--job", job, str(study)]) == 0
+    plain = load_study(study).designs[0]
+    study.write_text(re.sub(r"# (\w+: )", r"\1", study.read_text().partition("designs:")[2]))
+    study.write_text("designs:" + study.read_text())
+    assert load_study(study).designs[0].fingerprint != plain.fingerprint
+
+
+def test_init_keeps_a_file_of_the_users_that_has_an_examples_name(tmp_path):
+    (tmp_path / "board.csv").write_text("mine")
+    assert main(["init", "--job", "board", str(tmp_path)]) == 0
+    assert (tmp_path / "board.csv").read_text() == "mine"
+
+
 @pytest.mark.parametrize("key", ["layout", "set", "lattice", "search", "scan", "tolerance"])
 def test_each_commented_key_of_the_starter_study_can_be_switched_on(tmp_path, key):
     assert main(["init", str(tmp_path)]) == 0

@@ -1,6 +1,7 @@
 import codecs
 import re
 
+import numpy as np
 import pytest
 
 from isophoric import InputError
@@ -45,7 +46,7 @@ def test_every_shipped_study_loads(path):
         ("require: {sll_db: -18, sll_db: -19}", "sll_db.*(twice|repeat)"),
         ("require: {sll_db: -18, SLL_dB: -19}", "given twice"),
         ("require: {levels: [{u: 0.9, v: 0.9, db: -20}]}", r"levels\[0\]: .*not visible"),
-        ("frequency: 1 GHz", "give `require`, `set` or `layout`"),
+        ("frequency: 1 GHz", "give `require`, `set`, `layout`, `aperture`"),
         ("set: {P: 9, Q: 9}", "no 9x9 difference set; the nearest"),
         ("require: {sll_db: -9}, lattice: {d1: [1, 0], d2: [0, 0.4]}, fullwave: {}", "would touch"),
         ("set: {P: 8}", "Q is missing"),
@@ -76,6 +77,31 @@ def test_every_shipped_study_loads(path):
             "2,500 designs is past the limit",
         ),
         (f"{GIVEN}, frequency: [1 GHz, 1000 MHz]", "repeated value"),
+        (f"{GIVEN}, steer: {{elevation_deg: 60}}", "write theta_deg.*θ = 90° − elevation"),
+        (f"{GIVEN}, steer: {{azimuth_deg: 60}}", "write phi_deg: φ is the azimuth"),
+        (f"{GIVEN}, scan: {{el: [0, 9]}}", "θ = 90° − elevation"),
+        ("aperture: {radius: 3}", "twice the radius"),
+        (
+            "set: {P: 4, Q: 4}, lattice: {d1: [0.5, 0], d2: [0, 0.47001]}, "
+            "fullwave: {solvers: [nec2]}",
+            "would touch",
+        ),
+        ("aperture: {P: 4, Q: 4}, count: 17", "count: 17 is more than the 16 usable sites; lower"),
+        ("aperture: {P: 4}", "both P and Q"),
+        ("aperture: {diameter: 0.1}, count: 2", "usable sites|holds no site"),
+        ("aperture: {diameter: 90 mm}", "diameter: .*needs? .*frequency"),
+        ("aperture: {P: 4, Q: 4}, lattice: {d1: [5 mm, 0], d2: [0, 0.5]}", "frequency"),
+        (
+            "aperture: {P: 4, Q: 4}, count: 9, lattice: {d1: [0.7, 0], d2: [0, 0.7]}, "
+            "scan_cone_deg: 45",
+            "scan_cone_deg: .*grating lobe.*under 83 % .*within 25°",
+        ),
+        (f"{GIVEN}, count: 9", "a count needs sites"),
+        (f"{GIVEN}, aperture: {{P: 4, Q: 4}}", "keep one"),
+        ("aperture: {P: 4, Q: 4}, count: 9, search: wide", "write `refine`"),
+        ("aperture: {P: 4, Q: 4}, count: 9, search: {coupling: true}", "needs `fullwave`"),
+        (f"{GIVEN}, require: {{active_vswr: 2}}", "add `fullwave`"),
+        (f"{GIVEN}, fullwave: {{ground: {{margin: 1}}}}", "stands in free space"),
     ],
 )
 def test_a_bad_design_is_refused_by_file_key_and_cause(load, design, message):
@@ -116,6 +142,44 @@ def test_other_spellings_give_the_same_design(load):
     )
     for encoding in ("utf-8-sig", "utf-16"):
         assert load(typed, encoding=encoding).designs[0].fingerprint == plain.designs[0].fingerprint
+
+
+def test_lengths_with_units_give_the_design_in_wavelengths(load):
+    def sites(diameter, d1, d2):
+        design = f"aperture: {{diameter: {diameter}}}, lattice: {{d1: [{d1}, 0], d2: [0, {d2}]}}"
+        return load(f"frequency: 2.99792458 GHz, {design}").designs[0].sites.every_site.positions
+
+    np.testing.assert_allclose(sites("0.4 m", "50 mm", "2000 mil"), sites(4, 0.5, 0.508))
+
+
+def test_a_disc_holds_the_sites_within_its_diameter_and_no_others(load):
+    positions = load("aperture: {diameter: 25}").designs[0].sites.every_site.positions
+    assert np.hypot(*(positions - positions.mean(axis=0)).T).max() <= 12.5
+    assert len(positions) == pytest.approx(np.pi * 25**2, rel=0.01)
+
+
+def test_an_aperture_is_refined_and_with_coupling_if_it_is_simulated(load):
+    def search(rest):
+        found = load(f"aperture: {{P: 4, Q: 4}}, {rest}").designs[0].search
+        return found.method, found.coupling
+
+    assert search("count: 9") == search("require: {peak_sll_db: -9}") == ("refine", False)
+    assert search("count: 9, fullwave: {}") == ("refine", True)
+    assert search("fullwave: {}") == ("none", False)
+
+
+def test_terminated_sites_are_simulated_once_for_every_count(load):
+    fullwave = "fullwave: {unused: terminated, solvers: [nec2]}"
+    flow = Flow(load(f"aperture: {{P: 4, Q: 4}}, count: [8, 9], {fullwave}"))
+    assert len(flow.layouts) == 2 and len(flow.simulations) == 1
+
+
+def test_a_solvers_version_names_its_work_and_no_other(load):
+    study = load(f"{GIVEN}, search: none, fullwave: {{solvers: [openems, nec2]}}")
+    old, new = (Flow(study, {"openems": v, "nec2": "2"}) for v in ("0.0.35", "0.37"))
+    same = [a.key == b.key for a, b in zip(old.simulated("a"), new.simulated("a"), strict=True)]
+    assert same == [False, True]
+    assert old.designs["a"].fingerprint != new.designs["a"].fingerprint
 
 
 def test_a_users_element_is_read_beside_the_study(load, tmp_path):

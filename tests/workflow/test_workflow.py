@@ -1,11 +1,14 @@
 """The real Snakemake, and the real solvers."""
 
 import os
+import pty
+import re
 import resource
 import signal
 import subprocess
 import sys
 import time
+from contextlib import suppress
 
 import numpy as np
 import psutil
@@ -59,7 +62,9 @@ def test_a_study_runs_to_verdicts_once_and_a_new_steering_simulates_nothing(tmp_
 
     before = stored_runs(output)
     changed = BOTH_WAYS.split("  together:")[0].replace("30}", "10}\n    require: {sll_db: -5}")
-    assert "Simulate the array" not in run(folder, changed.replace("each}", "each, source_ohm: 0}"))
+    run(folder, changed.replace("each}", "each, source_ohm: 0}"))
+    log = (output / "_logs" / "snakemake.log").read_text()
+    assert "Judge each" in log and "Simulate the array" not in log
     assert stored_runs(output) == before and len(summary(output)) == 3
     assert "together" not in subprocess.check_output([*COMMAND[:3], "show", output], text=True)
     now = open_result(sorted(output.glob("*/result.h5"))[0])
@@ -88,7 +93,43 @@ def test_a_given_study_replaces_the_default_and_needs_no_openems(tmp_path):
     run(tmp_path, ANALYTIC, command=command, env=without)
     assert [row["design"] for row in summary(tmp_path / "results")] == ["a"]
     shown = run(tmp_path, SIX_PORTS, succeeds=False, command=command, env=without)
-    assert "apt-get install python3-openems" in shown and "Building DAG" not in shown
+    assert "install-openems" in shown and not list(tmp_path.glob("results/_work/simulations/*"))
+    assert "simulate" in run(tmp_path, None, "--list-rules", command=command, env=without)
+    assert "digraph" in run(tmp_path, None, "--filegraph", command=command, env=without)
+
+
+def test_a_pipe_gets_a_few_plain_lines_and_the_log_gets_snakemakes(tmp_path):
+    (tmp_path / (name := 'my "study": #1, é\'s.yaml')).write_text(
+        SIX_PORTS.replace("ports: each", "ports: each, solvers: [nec2]")
+        + "    require: {peak_sll_db: -3, directivity_db: 9}\n    baselines: [filled, random]\n"
+    )
+    shown = run(tmp_path, command=[*COMMAND[:-1], name])
+    assert len(shown.splitlines()) <= 40 and "filled" in shown and "left" in shown
+    assert not re.search(r"[0-9a-f]{16}|\x1b|(?i:\bjob|\brule)|viewer_file|resolve_", shown)
+    assert "Finished jobid" in (tmp_path / "results" / "_logs" / "snakemake.log").read_text()
+    assert "Building DAG" in run(tmp_path, None, "--verbose", command=[*COMMAND[:-1], name])
+
+
+def test_a_terminal_gets_the_stages_and_a_bar(tmp_path):
+    (tmp_path / "study.yaml").write_text(ANALYTIC + "plots: false\n")
+    ours, theirs = pty.openpty()
+    env = os.environ | {"TERM": "xterm", "COLUMNS": "100"}
+    with subprocess.Popen(COMMAND, cwd=tmp_path, stdout=theirs, stderr=theirs, env=env) as process:
+        os.close(theirs)
+        shown = b""
+        with suppress(OSError):  # the end of a terminal's output
+            while part := os.read(ours, 4096):
+                shown += part
+    os.close(ours)
+    assert process.returncode == 0
+    assert all(word in shown.decode() for word in ("Layouts", "━", "left", "peak_sll_db"))
+    assert not list(tmp_path.rglob("*.png")) and (tmp_path / "results" / "report.html").exists()
+
+
+@pytest.mark.parametrize("study", ["designs: {a: {requier: {}}}", "designs: {a: [}"])
+def test_a_refusal_is_one_message(tmp_path, study):
+    (line,) = run(tmp_path, study, succeeds=False).splitlines()
+    assert line.startswith("Error: study.yaml, line 1")
 
 
 def test_going_back_to_an_earlier_study_never_shows_the_later_result(tmp_path):

@@ -39,6 +39,7 @@ rule report:
     input:
         study=folders.study(flow.key),
         results=[folders.result(design) for design in flow.designs],
+        plots=[folders.plotted(name) for name, design in flow.designs.items() if design.plots],
         paper=[folders.paper] if flow.study.paper_figures else [],
     output:
         summary=folders.summary,

@@ -1,3 +1,10 @@
+from isophoric.workflow.estimates import synthesis_cost
+
+
+def search_cost(wildcards):
+    return synthesis_cost(flow, wildcards.key)
+
+
 checkpoint synthesize:
     input:
         request=ancient(folders.request("layouts", "{key}")),
@@ -7,8 +14,8 @@ checkpoint synthesize:
     log:
         folders.log("synthesize", "{key}"),
     resources:
-        mem_mb=growing(2500),
-        runtime=growing(30),
+        mem_mb=growing(lambda wildcards: 1500 + 2 * search_cost(wildcards)[1]),
+        runtime=growing(lambda wildcards: 20 + 2 * search_cost(wildcards)[0] / 60),
     message:
         "Synthesize the layout {wildcards.key}"
     run:

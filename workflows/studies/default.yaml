@@ -1,8 +1,10 @@
-# The paper's two designs, and a small array with every port in openEMS.
+# The first run: what a difference set guarantees, what a search with coupling gains, and patches.
 output: results
 designs:
-  # Synthesized as in the paper, and then simulated with and without a ground plane.
-  dipoles-16x16-cosine-x-free-space: &dipoles
+  dipoles-16x16-over-ground:
+    note: >-
+      The paper's 136 dipoles. The bounds survive the coupling, but the one level that
+      the theory fixes exactly does not, and the sidelobes near the beam stay high.
     frequency: 1 GHz
     element: cosine-x
     require:
@@ -13,42 +15,30 @@ designs:
     set: {P: 16, Q: 16, H: 136}
     lattice: &lattice {d1: [0.5, 0], d2: [0.3, 0.5]}
     paper: 16x16
-    fullwave: {element: dipole, solvers: [openems, nec2], ports: {openems: together, nec2: each}}
-  dipoles-16x16-cosine-x-over-ground:
-    <<: *dipoles
-    fullwave: &over-ground
+    fullwave:
       element: dipole-over-ground
       solvers: [openems, nec2]
       ports: {openems: together, nec2: each}
 
-  # The same, synthesized with the pattern of the simulated dipole.
-  dipoles-16x16-free-space:
-    <<: *dipoles
-    element: dipole
-  dipoles-16x16-over-ground:
-    <<: *dipoles
-    element: dipole-over-ground
-    fullwave: *over-ground
-
-  isotropic-31x33:
-    require:
-      sll_db: -23
-      directivity_db: 29
-      beamwidth_deg: 6
-      levels: [{u: 0.53, v: 0.045, db: -30}]
-    set: {P: 31, Q: 33, H: 511}
-    lattice: {d1: [0.47, 0.21], d2: [0.12, 0.61]}
-    baselines: [filled, random]
-    paper: 31x33
-
-  dipoles-6x6-every-port:
-    element: dipole-over-ground
-    require: {sll_db: -13, directivity_db: 18}
-    set: {P: 6, Q: 6, H: 21}
+  dipoles-16x16-refined:
+    note: >-
+      The same sites and count, thinned with the coupling in the loop. It gives up the
+      bounds and a little beamwidth for a far lower peak sidelobe.
+    frequency: 1 GHz
+    aperture: {P: 16, Q: 16}
     lattice: *lattice
-    fullwave:
-      solvers: [openems, nec2]
-      ports: each
-      band: {start: 0.9 GHz, stop: 1 GHz, points: 3}
-    scan: {theta_deg: {start: 0, stop: 60, step: 5}}
-    tolerance: {amplitude_db: 0.5, phase_deg: 5, dead_fraction: 0.02, trials: 100}
+    count: 136
+    require: {peak_sll_db: -22, directivity_db: 22, beamwidth_deg: 9.6}
+    fullwave: {element: dipole-over-ground, solvers: [openems, nec2]}
+
+  patches-5x5-every-port:
+    note: >-
+      13 patches, tuned to 5.8 GHz, with every port simulated. Steer the beam in the
+      report, and watch each port's match follow.
+    frequency: 5.8 GHz
+    aperture: {P: 5, Q: 5}
+    count: 13
+    search: {coupling: false}
+    scan_cone_deg: 20
+    require: {peak_sll_db: -9, active_vswr: 3}
+    fullwave: {element: patch, solvers: [openems], ports: each}

@@ -10,6 +10,12 @@ from pathlib import Path
 from isophoric.errors import IsophoricError
 
 EXPORTS = ("positions", "touchstone", "ffd", "nec")
+JOBS = {
+    "paper": "the paper's method, a difference set against its bounds",
+    "board": "thinning my board",
+    "positions": "checking my positions",
+    "imported": "importing my patterns",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -38,7 +44,7 @@ class _Version(argparse.Action):
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="isophoric",
-        description="Difference-set thinned arrays: from requirements to full-wave verdicts.",
+        description="Thinned antenna arrays: from requirements to verdicts with mutual coupling.",
     )
     parser.add_argument(
         "--version", action=_Version, nargs=0, default=argparse.SUPPRESS, help="show the version"
@@ -50,8 +56,15 @@ def _parser() -> argparse.ArgumentParser:
 
     init = command("init", "write a commented study to start from")
     init.add_argument("study", nargs="?", type=Path, default=Path("study.yaml"))
+    init.add_argument(
+        "--job",
+        choices=JOBS,
+        default="paper",
+        help="; ".join(f"{name}: {job}" for name, job in JOBS.items()) + "; default: paper",
+    )
 
     run = command("run", "run a study with Snakemake, to summary.csv and report.html")
+    run.add_argument("--verbose", action="store_true", help="show Snakemake's own output")
     run.add_argument("study", type=Path)
     run.add_argument(
         "options",

@@ -1,6 +1,8 @@
 """`isophoric plan`."""
 
 import os
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from isophoric.cli.table import aligned
@@ -10,78 +12,107 @@ from isophoric.geometry.placement import Placement
 from isophoric.study import limits
 from isophoric.study.design import Design
 from isophoric.study.load import load_study
-from isophoric.study.requests import simulation_request
+from isophoric.study.requests import SimulationRequest, simulation_request
 from isophoric.synthesis.choice import choose
-from isophoric.synthesis.problem import Problem
 from isophoric.synthesis.sites import Torus, filled
+from isophoric.workflow.estimates import pieces, problem_of, synthesis_cost
 from isophoric.workflow.flow import Flow
 from isophoric.workflow.jobs import Simulation, run_files
 from isophoric.workflow.progress import duration
 from isophoric.workflow.versions import flow_of
 from isophoric.workflow.work_files import load_synthesized
 
-_HEADER = ("design", "solver", "ports", "elements", "jobs", "cells", "memory", "disk", "CPU time")
-# Synthesis by shifts, judging and plots, for each design.
-_DESIGN_SECONDS = 15
+_HEADER = ("design", "work", "ports", "elements", "jobs", "cells", "memory", "disk", "CPU time")
+
+
+@dataclass(frozen=True)
+class _Work:
+    """A row. `jobs` are the CPU seconds of each that is left; equal `identity` is done once."""
+
+    identity: object
+    name: str
+    jobs: list[float]
+    memory_mb: float
+    disk_mb: float = 0
+    ports: str = ""
+    elements: int | str = ""
+    cells: int = 0
 
 
 def plan(study: Path, cores: int | None) -> None:
     if cores is not None and cores < 1:
         raise InputError("--cores must be 1 or more")
-    loaded, cores = load_study(study), cores or os.cpu_count() or 1
-    flow = flow_of(loaded)
-    folders, seen = flow.folders, set()
-    rows: list[tuple[object, ...]] = []
+    flow, cores = flow_of(load_study(study)), cores or os.cpu_count() or 1
+    seen, rows, unsized = set(), list[tuple[object, ...]](), []
     jobs: list[tuple[float, float]] = []  # seconds and memory
-    disk_mb = 0.0
+    disk_mb, solver_jobs = 2.0 * len(flow.designs), 0
     for design in flow.designs.values():
-        if not design.simulated:
-            rows.append((design.name, "analytic", *[""] * 7))
-            continue
-        layout, sites, is_final = _layout(design, flow)
-        for simulated in design.simulated:
-            request = simulation_request(design, simulated, layout, sites)
-            limits.check_simulation(request.solver(), request.each)
-            simulation = Simulation(request, loaded.execution.job_minutes)
-            cost, batches, runs = simulation.cost, simulation.batches, run_files(folders, request)
-            # Before their searches, two designs share a layout only if they ask the same.
-            identity = request.key, is_final or flow.layouts[design.folder].key
-            stored = sum(path.exists() for path in runs)
-            share = 0 if identity in seen else 1 - is_final * stored / len(runs)
-            own = [(share * simulation.seconds(b), cost.memory_mb) for b in batches if share]
-            disk = cost.stored_mb * (1 + (identity not in seen))
-            time = duration(sum(seconds for seconds, _ in own))
-            rows.append(
-                (
-                    *(
-                        design.name,
-                        simulated.solver,
-                        "each" if request.each else "together",
-                        layout.count,
-                        len(own),
-                    ),
-                    *(f"{cost.cells:,}" if cost.cells else "", _size(cost.memory_mb), _size(disk)),
-                    time if own else "shared" if identity in seen else "done",
-                )
-            )
-            seen.add(identity)
-            jobs, disk_mb = jobs + own, disk_mb + disk
-    solver_seconds = [seconds for seconds, _ in jobs]
-    other = _DESIGN_SECONDS * sum(
-        not folders.is_current(design) for design in flow.designs.values()
-    )
-    wall = max(sum(solver_seconds) / cores, *solver_seconds, 0) + other / min(cores, len(rows))
+        works = list(_work_of(flow, design))
+        unsized += [design.name] * (len(works) <= len(design.simulated))
+        for work in works:
+            is_shared = work.identity in seen
+            seen.add(work.identity)
+            own, disk = ([], work.disk_mb) if is_shared else (work.jobs, 2 * work.disk_mb)
+            time = duration(sum(own)) if own else "shared" if is_shared else "done"
+            what = design.name, work.name, work.ports, work.elements, len(own)
+            size = f"{work.cells:,}" if work.cells else "", _size(work.memory_mb), _size(disk)
+            rows.append((*what, *size, time))
+            jobs += [(seconds, work.memory_mb) for seconds in own]
+            disk_mb, solver_jobs = disk_mb + disk, solver_jobs + len(own) * bool(work.ports)
+    is_current = all(map(flow.folders.is_current, flow.designs.values()))
+    jobs += [
+        (piece.seconds, 0)
+        for piece in pieces(flow)
+        if piece.stage not in ("Layouts", "Simulations") and not (is_current and piece.done())
+    ]
+    seconds = [seconds for seconds, _ in jobs]
     memory = sum(sorted((memory for _, memory in jobs), reverse=True)[:cores])
     print(aligned([_HEADER, *rows], text_columns=(0, 1, 2)))
     print(
-        f"\n{len(jobs):,} solver jobs. On {cores} cores: about {duration(wall)}, "
-        f"{_size(memory + 300)} of memory and {_size(disk_mb + 2 * len(loaded.designs))} of disk.\n"
-        "Expect these within a factor of 2. Wide and coupled searches, scans and Monte Carlo "
-        "trials come on top."
+        f"\n{solver_jobs:,} solver job{'s' * (solver_jobs != 1)}. "
+        f"With verdicts and pictures, on {cores} cores: about "
+        f"{duration(3 + max(sum(seconds) / cores, *seconds, 0))}, {_size(memory + 300)} of memory "
+        f"and {_size(disk_mb)} of disk.\nExpect these within a factor of 2."
+    )
+    if unsized:
+        print(f"Not counted: the simulations of {', '.join(unsized)}, which the search will size.")
+
+
+def _work_of(flow: Flow, design: Design) -> Iterator[_Work]:
+    asked = flow.layouts[design.folder]
+    if asked.embedded:
+        yield _simulation(flow, asked.embedded)
+    seconds, memory_mb = synthesis_cost(flow, asked.key)
+    left = [] if flow.folders.layout(asked.key).exists() else [seconds]
+    yield _Work(asked.key, f"search: {design.search.method}", left, memory_mb)
+    if design.simulated and (sized := _layout(design, flow)):
+        layout, sites, is_final = sized
+        for simulated in design.simulated:
+            request = simulation_request(design, simulated, layout, sites)
+            work = _simulation(flow, request)
+            # Before their searches, two designs share a layout only if they ask the same.
+            is_known = is_final or (simulated.terminated and simulated.each)
+            yield work if is_known else replace(work, identity=(request.key, asked.key))
+
+
+def _simulation(flow: Flow, request: SimulationRequest) -> _Work:
+    limits.check_simulation(request.solver(), request.each)
+    simulation = Simulation(request, flow.study.execution.job_minutes)
+    cost, runs = simulation.cost, run_files(flow.folders, request)
+    left = 1 - sum(path.exists() for path in runs) / len(runs)
+    return _Work(
+        identity=request.key,
+        name=request.build.name,
+        jobs=[left * simulation.seconds(batch) for batch in simulation.batches if left],
+        memory_mb=cost.memory_mb,
+        disk_mb=cost.stored_mb,
+        ports="each" if request.each else "together",
+        elements=request.hardware.layout.count,
+        cells=cost.cells,
     )
 
 
-def _layout(design: Design, flow: Flow) -> tuple[Placement, Placement, bool]:
+def _layout(design: Design, flow: Flow) -> tuple[Placement, Placement, bool] | None:
     """A layout of the right size, its sites, and whether it is the design's own."""
     if (stored := flow.folders.layout(flow.layouts[design.folder].key)).exists():
         made = load_synthesized(stored).outcome
@@ -90,19 +121,13 @@ def _layout(design: Design, flow: Flow) -> tuple[Placement, Placement, bool]:
     if sites.unsearched and sites.every_site:
         return sites.unsearched, sites.every_site, bool(design.fixed_layout)
     assert isinstance(sites, Torus)
-    problem = Problem(
-        design.element.rough_pattern(),
-        design.steer,
-        design.require.of_pattern,
-        sites.generators,
-        sites.lattice,
-        design.scan_cone_deg,
-        design.radiator,
-        search=design.search,
-    )
+    problem = problem_of(flow, design.folder)
+    problem = replace(problem, generators=sites.generators, lattice=sites.lattice)
     try:
-        choice = choose(problem)
+        choice = choose(replace(problem, require=problem.require.of_pattern))
     except InputError as error:
+        if not sites.generators and design.require.peak_sll_db is not None:
+            return None
         raise InputError(f"design {design.name}: {error}") from None
     layout = Layout(choice.generators[0].mask, choice.lattice)
     return layout, filled(layout), False

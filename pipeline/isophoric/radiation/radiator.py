@@ -27,6 +27,8 @@ class Radiator(ABC):
     is_lossless: ClassVar[bool] = False
     # The keys of its element file, where they are not its fields.
     file_keys: ClassVar[tuple[str, ...]] = ()
+    # The fields that are lengths, which a report gives in millimetres.
+    lengths: ClassVar[tuple[str, ...]] = ()
 
     if TYPE_CHECKING:  # fields of some kinds, and properties of others
 
@@ -53,6 +55,11 @@ class Radiator(ABC):
         return (1,)
 
     @property
+    def knows_power(self) -> bool:
+        """Whether its patterns are for a known incident power, so that it has a gain."""
+        return True
+
+    @property
     def needs_tuning(self) -> bool:
         """Whether some dimensions are first guesses, for `Solver.tuned` to settle."""
         return False
@@ -61,6 +68,11 @@ class Radiator(ABC):
     @abstractmethod
     def footprint(self) -> tuple[float, float]:
         """Its extent along x and y."""
+
+    @property
+    def dimensions(self) -> dict[str, float]:
+        """The lengths to build, by name."""
+        return {name: size for name in self.lengths if (size := getattr(self, name)) is not None}
 
     @property
     def span(self) -> float:

@@ -16,13 +16,14 @@ def simulate_alone(
     solver: str | None = None,
     cells_per_wavelength: float = CELLS_PER_WAVELENGTH,
     scratch: Path | None = None,
+    cache: Path | None = None,
 ) -> tuple[TabulatedElement, Radiator]:
     """The power pattern, and the radiator as tuned; by default, by the first solver that can."""
     kind = solver_type(solver or next(solvers_for(radiator)), radiator)
     if radiator.needs_tuning:
         radiator = kind(isolated(radiator, cells_per_wavelength), scratch).tuned()
     volts = np.array(radiator.feed, complex)
-    alone = kind(isolated(radiator, cells_per_wavelength), scratch).drive(volts)
+    alone = kind(isolated(radiator, cells_per_wavelength), scratch, cache=cache).drive(volts)
     fed = np.abs(volts).argmax()
     ohm = alone.voltage[0, fed] / alone.current[0, fed]
     logging.getLogger(__name__).info("Input impedance: %s ohm", f"{ohm:.1f}")

@@ -31,7 +31,10 @@ SOLVERS = {
         ),
     ),
     "nec2": Entry("NEC-2", ("isophoric.solvers.nec2.solver:Nec2",)),
+    "reduced": Entry("Reduced model", ("isophoric.solvers.reduced.solver:Reduced",)),
 }
+# Quick enough to simulate every site for a search, where the design itself does not.
+QUICKEST = "reduced"
 
 
 def solver_type(name: str, radiator: Radiator) -> type[Solver]:

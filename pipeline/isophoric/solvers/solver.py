@@ -53,6 +53,8 @@ class Solver(ABC):
     # Raise it when a change alters the numbers: stored runs are then not reused.
     revision: ClassVar[int] = 1
     has_mesh: ClassVar[bool] = False
+    # Whether its numbers follow `cells_per_wavelength` through another solver's runs.
+    inherits_mesh: ClassVar[bool] = False
 
     @staticmethod
     @abstractmethod

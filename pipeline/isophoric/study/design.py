@@ -65,6 +65,7 @@ class Design:
     tolerance: Errors | None = None
     baselines: tuple[str, ...] = ()
     paper: str | None = None
+    note: str | None = None
     plots: bool = field(default=True, compare=False)
     sweep: str | None = None
     swept: dict[str, str] = field(default_factory=dict)

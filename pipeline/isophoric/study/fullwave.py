@@ -13,12 +13,13 @@ from isophoric.study import limits
 from isophoric.study.design import Simulated
 from isophoric.study.elements import Element
 from isophoric.study.schema import Keys, Place
+from isophoric.synthesis.problem import Search
 
 
 def read_fullwave(
-    given: Keys, element: Element, hertz: float, needs_each: bool, place: Place
+    design: Keys, element: Element, search: Search, hertz: float, place: Place
 ) -> tuple[Simulated, ...]:
-    """`needs_each` says that the design asks for what only every port's pattern can give."""
+    given = design["fullwave"]
     if not isinstance(radiator := element.source, Radiator):
         raise (place / "element").error(
             f"{element.name} is a pattern, and the solvers need a wire or a board; use such as "
@@ -27,8 +28,27 @@ def read_fullwave(
     named = given.get("solvers") or [next(solvers_for(radiator))]
     with (place / "solvers").blamed():
         solvers = {name: solver_type(name, radiator) for name in SOLVERS if name in named}
-    default = "each" if needs_each or "band" in given else "together"
-    each = {name: given.get("ports", {}).get(name, default) == "each" for name in solvers}
+    terminated = given.get("unused") == "terminated"
+    needs_each = bool({"scan", "tolerance"} & {*design} or "band" in given)
+    needs_each |= terminated and search.coupling
+    # Over a cone, every port is the default only where it costs next to nothing.
+    scans = "scan_cone_deg" in design and (search.method == "refine" or "positions" in design)
+    each = {
+        name: given["ports"][name] == "each"
+        if name in given.get("ports", {})
+        else needs_each or (scans and not solver.has_mesh)
+        for name, solver in solvers.items()
+    }
+    source_ohm = given.get("source_ohm", radiator.port_ohm)
+    if terminated and source_ohm != radiator.port_ohm and not all(each.values()):
+        raise (place / "source_ohm").error(
+            f"unused ports end in {radiator.port_ohm:g} ohm, so other sources need `ports: each`"
+        )
+    margin = given["ground"]["margin"] if isinstance(given.get("ground"), dict) else None
+    if "ground" in given and radiator.height is None:
+        raise (place / "ground").error(
+            f"{element.name} stands in free space; give it a `height`, or remove `ground`"
+        )
     if "band" in given and not any(each.values()):
         raise (place / "band").error("a band needs `ports: each`; set that, or remove the band")
     with (place / "band").blamed():
@@ -39,9 +59,11 @@ def read_fullwave(
             element_name=element.name,
             radiator=radiator,
             each=each[name],
-            source_ohm=given.get("source_ohm", radiator.port_ohm),
+            source_ohm=source_ohm,
             band_hz=band_hz,
             cells_per_wavelength=given.get("cells_per_wavelength", CELLS_PER_WAVELENGTH),
+            terminated=terminated,
+            ground_margin=margin,
         )
         for name in solvers
     )

@@ -61,7 +61,7 @@ def study_of(data: Any, place: Place, folder: Path, output: str | None = None) -
         here = place / "designs" / base
         for name, one in expand(base, given, here):
             _claim_folder(name, taken, here)
-            designs[name] = resolver.design(name, one, here)
+            designs[name] = resolver.design(name, {"plots": study.get("plots", True), **one}, here)
     execution = study.get("execution", {})
     if "/" in execution.get("openems_python", ""):
         execution["openems_python"] = str(

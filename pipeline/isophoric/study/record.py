@@ -6,18 +6,22 @@ from typing import Any
 
 from isophoric.radiation.element import ClosedFormElement
 from isophoric.radiation.radiator import Radiator
-from isophoric.study.design import Design
+from isophoric.solvers.registry import SOLVERS
+from isophoric.study.design import Design, Simulated
 from isophoric.study.elements import Element, PatternFile
 
 
 def record_of(design: Design) -> dict[str, Any]:
+    solved = [one for one in design.simulated if SOLVERS[one.solver].simulates]
     stated = {
         "scan_cone_deg": design.scan_cone_deg,
         "paper": design.paper,
+        "note": design.note,
         "sweep": design.sweep and {"of": design.sweep, "values": design.swept},
         "scan": design.scan and asdict(design.scan),
         "tolerance": design.tolerance and asdict(design.tolerance),
-        "fullwave": _fullwave(design) if design.simulated else None,
+        "fullwave": _fullwave(solved) if solved else None,
+        "imported": next((vars(s.radiator) for s in design.simulated if s not in solved), None),
     }
     record = {
         "frequency_hz": design.frequency_hz,
@@ -33,12 +37,12 @@ def record_of(design: Design) -> dict[str, Any]:
     return json.loads(json.dumps(record))
 
 
-def _fullwave(design: Design) -> dict[str, Any]:
-    first = design.simulated[0]
+def _fullwave(solved: list[Simulated]) -> dict[str, Any]:
+    first = solved[0]
     return {
         "element": _element(Element(first.element_name, first.radiator)),
-        "solvers": [one.solver for one in design.simulated],
-        "ports": {one.solver: "each" if one.each else "together" for one in design.simulated},
+        "solvers": [one.solver for one in solved],
+        "ports": {one.solver: "each" if one.each else "together" for one in solved},
         "source_ohm": first.source_ohm,
         "cells_per_wavelength": first.cells_per_wavelength,
         "band_hz": first.band_hz,

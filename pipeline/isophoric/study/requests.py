@@ -9,14 +9,14 @@ from isophoric.geometry.arrays import ComplexArray
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.placement import Placement
 from isophoric.radiation.beam import source_volts
-from isophoric.radiation.element import ClosedFormElement
+from isophoric.radiation.element import ClosedFormElement, Pattern
 from isophoric.radiation.radiator import Radiator, port_weights
 from isophoric.solvers.hardware import CELLS_PER_WAVELENGTH, Hardware
-from isophoric.solvers.registry import solver_type, solvers_for
+from isophoric.solvers.registry import QUICKEST, SOLVERS, solver_type, solvers_for
 from isophoric.solvers.solver import Solver
 from isophoric.study.design import PACKAGE_VERSION, Design, Simulated
 from isophoric.study.elements import PatternFile
-from isophoric.synthesis.problem import Search
+from isophoric.synthesis.problem import Problem, Search
 from isophoric.synthesis.sites import Sites
 from isophoric.verdicts.requirements import Requirements
 
@@ -78,7 +78,9 @@ class SimulationRequest(Request):
 
 @dataclass(frozen=True, eq=False)
 class LayoutRequest(Request):
-    """`embedded` simulates every site, for a search among ports that are all built."""
+    """`embedded` simulates every site, for a search among ports that are all built. Otherwise a
+    coupled search runs on `build`.
+    """
 
     sites: Sites
     element: ClosedFormElement | ElementRequest
@@ -90,7 +92,23 @@ class LayoutRequest(Request):
     tuning: ElementRequest | None = None
     source_ohm: float | None = None
     embedded: SimulationRequest | None = None
+    build: Build | None = None
+    cells_per_wavelength: float = CELLS_PER_WAVELENGTH
     package_version: str = PACKAGE_VERSION
+
+    def problem(self, element: Pattern) -> Problem:
+        """With that pattern of its element, and the radiator as it is before any tuning."""
+        problem = Problem(
+            element=element,
+            steer=self.steer,
+            require=self.require,
+            sites=self.sites,
+            scan_cone_deg=self.scan_cone_deg,
+            radiator=self.radiator,
+            search=self.search,
+            cells_per_wavelength=self.cells_per_wavelength,
+        )
+        return problem if self.source_ohm is None else replace(problem, source_ohm=self.source_ohm)
 
 
 def element_request(design: Design) -> ClosedFormElement | ElementRequest:
@@ -112,7 +130,15 @@ def layout_request(design: Design) -> LayoutRequest:
         design.search,
     )
     if design.search.method == "coupled" or design.search.coupling:
-        first = design.simulated[0]
+        # Where all sites are built, the user's own patterns come before a simulation's.
+        first = min(design.simulated, key=lambda one: SOLVERS[one.solver].simulates)
+        if first.terminated and design.search.coupling and (sites := design.sites.every_site):
+            request = replace(
+                request, embedded=simulation_request(design, searched(design), sites, sites)
+            )
+        else:
+            build = _build(design, QUICKEST, first.radiator)
+            request = replace(request, build=build, cells_per_wavelength=_cells(QUICKEST, first))
         return replace(
             request,
             radiator=first.radiator,
@@ -121,6 +147,13 @@ def layout_request(design: Design) -> LayoutRequest:
         )
     # A lattice that is still to be chosen must leave room for the element.
     return request if design.sites.every_site else replace(request, radiator=design.radiator)
+
+
+def searched(design: Design) -> Simulated:
+    """The account of every port on which `refine` chooses which ones to feed."""
+    by_port = [one for one in design.simulated if one.each and one.terminated]
+    quick = replace(design.simulated[0], solver=QUICKEST, each=True, ground_margin=None)
+    return min(by_port, key=lambda one: SOLVERS[one.solver].simulates, default=quick)
 
 
 def simulation_request(
@@ -132,12 +165,11 @@ def simulation_request(
     stored, neither are the steering and the sources.
     """
     radiator, band = simulated.radiator, simulated.band_hz if simulated.each else ()
-    has_mesh = solver_type(simulated.solver, radiator).has_mesh
     hardware = Hardware(
         layout=sites if simulated.terminated else layout,
         radiator=radiator,
         source_ohm=radiator.port_ohm if simulated.each else simulated.source_ohm,
-        cells_per_wavelength=simulated.cells_per_wavelength if has_mesh else CELLS_PER_WAVELENGTH,
+        cells_per_wavelength=_cells(simulated.solver, simulated),
         ground_margin=simulated.ground_margin,
     )
     if len(band) > 1 and design.frequency_hz:
@@ -151,6 +183,9 @@ def simulation_request(
 def solvers_of(design: Design) -> dict[str, Radiator]:
     """Each solver that the design runs, with a radiator that it runs on."""
     used = {one.solver: one.radiator for one in design.simulated}
+    search = layout_request(design)
+    if search.radiator and (build := (search.embedded or search).build):
+        used.setdefault(build.name, search.radiator)
     for request in (element_request(design), *tunings_of(design)):
         if isinstance(request, ElementRequest) and request.build:
             assert isinstance(request.source, Radiator)
@@ -167,6 +202,12 @@ def _tuning(design: Design, simulated: Simulated) -> ElementRequest | None:
         return None
     build = _build(design, next(solvers_for(radiator)), radiator)
     return ElementRequest(radiator, build, simulated.cells_per_wavelength)
+
+
+def _cells(solver: str, simulated: Simulated) -> float:
+    kind = solver_type(solver, simulated.radiator)
+    is_meshed = kind.has_mesh or kind.inherits_mesh
+    return simulated.cells_per_wavelength if is_meshed else CELLS_PER_WAVELENGTH
 
 
 def _build(design: Design, solver: str, radiator: Radiator) -> Build:

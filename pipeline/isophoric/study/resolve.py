@@ -1,5 +1,6 @@
 """Fill in a design's defaults, read its files, and refuse what cannot work."""
 
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -8,17 +9,19 @@ import numpy as np
 from isophoric.formats.quantities import parse_frequency_hz
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.layout import Layout
+from isophoric.geometry.position_list import PositionList
 from isophoric.radiation.element import Pattern, refuse_null
 from isophoric.radiation.radiator import Radiator, refuse_contact
 from isophoric.study import limits
 from isophoric.study.design import Design, ScanAngles, Simulated
 from isophoric.study.elements import Element, resolve_element
 from isophoric.study.fullwave import read_fullwave
-from isophoric.study.requests import simulation_request
+from isophoric.study.requests import layout_request, simulation_request
 from isophoric.study.schema import Keys, Place, checked, schema_of
-from isophoric.study.sites import read_sites
+from isophoric.study.search import read_search, refuse_grating_cone
+from isophoric.study.sites import Reading, read_sites
 from isophoric.synthesis.problem import Search
-from isophoric.synthesis.sites import Given, Sites, Torus
+from isophoric.synthesis.sites import Torus
 from isophoric.verdicts.requirements import Requirements
 from isophoric.verdicts.tolerance import Errors
 
@@ -41,9 +44,11 @@ class Resolver:
         with (place / "frequency").blamed():
             hertz = parse_frequency_hz(given["frequency"]) if "frequency" in given else None
         given = checked(given, self._schema, place, hertz)
-        sites, warnings = read_sites(given, self._folder, place)
+        reading = Reading(given, self._folder, hertz, place)
+        sites, imported = read_sites(reading), ()
+        search = read_search(given, sites, place)
+        element, simulated = self._elements(given, search, hertz, place)
         with (place / "element").blamed():
-            element = self._element(given.get("element", "isotropic"), hertz)
             pattern = self._pattern(element)
         with (place / "steer").blamed():
             steer = Direction(**given.get("steer", {}))
@@ -51,68 +56,75 @@ class Resolver:
             name=name,
             element=element,
             sites=sites,
-            search=_search(given, sites, place),
+            search=search,
             frequency_hz=hertz or (_DEFAULT_HZ if "fullwave" in given else None),
             frequency_stated=hertz is not None,
             steer=steer,
             require=_require(given.get("require", {}), place / "require" / "levels"),
             scan_cone_deg=given.get("scan_cone_deg"),
-            simulated=self._fullwave(given, element, hertz, place / "fullwave"),
+            simulated=(*simulated, *imported),
             scan=_scan(given["scan"], place / "scan" / "theta_deg") if "scan" in given else None,
             tolerance=Errors(**given["tolerance"]) if "tolerance" in given else None,
             baselines=tuple(sorted(set(given.get("baselines", [])))),
             paper=given.get("paper"),
+            note=given.get("note"),
+            plots=given["plots"],
             sweep=sweep.get("of"),
             swept=sweep.get("values", {}),
-            warnings=tuple(warnings),
+            warnings=tuple(reading.warnings),
         )
+        for name in sorted(design.require.limits.keys() - design.require.of_pattern.limits.keys()):
+            if not design.simulated:
+                raise (place / "require" / name).error(
+                    "only a model with ports has this figure; add `fullwave`, or remove it"
+                )
         for radiator in filter(None, (pattern, design.radiator)):
             _refuse_nulls(radiator, design, place)
         self._check_size(design, place)
         return design
 
-    def _fullwave(
-        self, given: Keys, element: Element, hertz: float | None, place: Place
-    ) -> tuple[Simulated, ...]:
+    def _elements(
+        self, given: Keys, search: Search, hertz: float | None, place: Place
+    ) -> tuple[Element, tuple[Simulated, ...]]:
+        """The element for synthesis, and the simulations of the one that is built."""
+        with (place / "element").blamed():
+            element = built = self._element(given.get("element", "isotropic"), hertz)
         if "fullwave" not in given:
-            return ()
+            return element, ()
         if "element" in given["fullwave"] or not isinstance(element.source, Radiator):
-            with (place / "element").blamed():
-                element = self._element(given["fullwave"].get("element", _DEFAULT_RADIATOR), hertz)
-        needs_each = "scan" in given or "tolerance" in given
-        return read_fullwave(given["fullwave"], element, hertz or _DEFAULT_HZ, needs_each, place)
+            with (place / "fullwave" / "element").blamed():
+                built = self._element(given["fullwave"].get("element", _DEFAULT_RADIATOR), hertz)
+        simulated = read_fullwave(given, built, search, hertz or _DEFAULT_HZ, place / "fullwave")
+        if "element" not in given and {"aperture", "positions"} & {*given}:
+            element = replace(built, solver=simulated[0].solver)
+        return element, simulated
 
     def _check_size(self, design: Design, place: Place) -> None:
         """What can be known before synthesis; the rest is checked after it."""
         sites, layout = design.sites, design.sites.unsearched
-        with (place / "lattice").blamed():
+        with (place / ("positions" if isinstance(layout, PositionList) else "lattice")).blamed():
             if layout:
                 limits.check_layout(layout)
             elif design.radiator and isinstance(sites, Torus) and sites.lattice:
                 # Whichever set is chosen, some of its elements will be neighbours.
                 refuse_contact(Layout(np.ones((3, 3), bool), sites.lattice), design.radiator)
+        with (place / "search").blamed():
+            layout_request(design)  # it refuses an element that a coupled search cannot model
         if not (layout and sites.every_site):
             return
+        if design.search.method == "refine" and design.scan_cone_deg and layout.has_lattice:
+            with (place / "scan_cone_deg").blamed():
+                refuse_grating_cone(layout.lattice, layout.shape, design.scan_cone_deg)
         with (place / "fullwave").blamed():
-            for simulated in design.simulated:
-                request = simulation_request(design, simulated, layout, sites.every_site)
+            if design.radiator and design.simulated and design.search.method == "refine":
+                refuse_contact(sites.every_site, design.radiator)
+            wanted = [
+                simulation_request(design, s, layout, sites.every_site) for s in design.simulated
+            ]
+            for request in filter(None, [*wanted, layout_request(design).embedded]):
                 if request.key not in self._checked:
                     limits.check_simulation(request.solver(), request.each)
                     self._checked.add(request.key)
-
-
-def _search(given: Keys, sites: Sites, place: Place) -> Search:
-    options = given.get("search", {})
-    if isinstance(sites, Given):
-        if options.get("method", "none") != "none":
-            raise (place / "layout").error(
-                "a layout is used as given; remove `search`, "
-                "or name the file as `set` to search its shifts"
-            )
-        return Search(**{**options, "method": "none"})
-    if options.get("method") == "coupled" and "fullwave" not in given:
-        raise (place / "search").error("a coupled search needs `fullwave`, for its element")
-    return Search(**options)
 
 
 def _refuse_nulls(radiator: Pattern, design: Design, place: Place) -> None:

@@ -1,45 +1,86 @@
 """A design's sites, from the key that names them."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from isophoric.errors import InputError
 from isophoric.formats.layout_file import read_mask_table
 from isophoric.formats.set_file import read_sets
+from isophoric.geometry.disc import disc
 from isophoric.geometry.lattice import HALF_WAVE_SQUARE, Lattice
 from isophoric.geometry.layout import Layout
+from isophoric.geometry.placement import Placement
 from isophoric.sets.catalogue import first_generator
 from isophoric.sets.difference_set import DifferenceSet
 from isophoric.study import limits
 from isophoric.study.elements import input_path
+from isophoric.study.positions import resolve_positions
 from isophoric.study.schema import Keys, Place
-from isophoric.synthesis.sites import Given, Sites, Torus
+from isophoric.synthesis.sites import Aperture, Given, Sites, Torus
 
 
 @dataclass(frozen=True)
 class Reading:
-    """What a reader may need beside its own key. It adds to `warnings`."""
+    """What a reader may need: the design's keys, and its stated frequency. It adds `warnings`."""
 
+    given: Keys
     folder: Path
-    lattice: Lattice | None
+    hertz: float | None
+    place: Place
     warnings: list[str] = field(default_factory=list)
 
+    @property
+    def lattice(self) -> Lattice | None:
+        return Lattice(**self.given["lattice"]) if "lattice" in self.given else None
 
-def read_sites(given: Keys, folder: Path, place: Place) -> tuple[Sites, list[str]]:
-    """The sites, and warnings about their files."""
+
+def read_sites(reading: Reading) -> Sites:
+    given, place = reading.given, reading.place
     with (place / "lattice").blamed():
-        reading = Reading(folder, Lattice(**given["lattice"]) if "lattice" in given else None)
-    keys = [key for key in READERS if given.get(key)]
+        lattice = reading.lattice
+    keys = [key for key in READERS if given.get(key) or (key == "aperture" and key in given)]
     if len(keys) > 1:
         raise (place / keys[1]).error(f"`{keys[0]}` says where the elements go too; keep one")
+    if "count" in given and keys in ([], ["set"], ["layout"]):
+        raise (place / "count").error(
+            "a count needs sites to choose from; give `aperture`, such as {P: 12, Q: 12} or a "
+            "file of zeros and ones, or `positions`. A set's count is its H"
+        )
     if not (keys or given.get("require")):
-        raise place.error("nothing says what to build; give `require`, `set` or `layout`")
+        raise place.error(
+            "nothing says what to build; give `require`, `set`, `layout`, `aperture`, "
+            "`positions` or `imported`"
+        )
     if not keys:
-        return Torus(lattice=reading.lattice), []
+        return Torus(lattice=lattice)
     with (place / keys[0]).blamed():
-        return READERS[keys[0]](given[keys[0]], reading), reading.warnings
+        sites = READERS[keys[0]](given[keys[0]], reading)
+    if isinstance(sites, Sites):
+        return sites
+    return thinned(sites, reading, keys[0] == "aperture" and bool(given.get("require")))
+
+
+def thinned(usable: Placement, reading: Reading, seeks_fewest: bool = False) -> Sites:
+    """`count` of the usable sites; without one, the fewest if those are sought, or else all."""
+    given, count = reading.given, reading.given.get("count")
+    if (count or 0) > usable.count:
+        raise (reading.place / "count").error(
+            f"{count:,} is more than the {usable.count:,} usable sites; lower it, or add sites"
+        )
+    if count is None and given.get("search", {}).get("method") == "refine":
+        if not given.get("require"):
+            raise (reading.place / "search").error(
+                "give a `count`, or a `require` for which to find the fewest elements"
+            )
+        seeks_fewest = True
+    if count is None and not seeks_fewest:
+        return Given(usable, built=usable)
+    return Aperture(usable, count)
 
 
 def _set(named: Any, reading: Reading) -> Sites:
@@ -75,10 +116,40 @@ def _layout(text: str, reading: Reading) -> Sites:
 
 
 def _mask_file(text: str, reading: Reading) -> Layout:
-    mask, warnings = read_mask_table(input_path(text, reading.folder))
-    limits.check_sites(mask.size)
+    table = read_mask_table(input_path(text, reading.folder))
+    limits.check_sites(table.mask.size)
+    reading.warnings.extend(table.warnings)
+    return Layout(table.mask, reading.lattice or HALF_WAVE_SQUARE)
+
+
+def _aperture(named: Any, reading: Reading) -> Placement:
+    named = {"file": named} if isinstance(named, str) else named
+    lattice = reading.lattice or HALF_WAVE_SQUARE
+    if named.keys() == {"file"}:
+        return _mask_file(named["file"], reading)
+    if named.keys() == {"diameter"}:
+        area = math.pi / 4 * named["diameter"] ** 2 / abs(lattice.nu)
+        limits.check_sites(round(area))
+        return disc(named["diameter"], lattice)
+    if named.keys() != {"P", "Q"}:
+        raise InputError("give both P and Q, or a diameter, or a file of zeros and ones")
+    limits.check_sites(named["P"] * named["Q"])
+    return Layout(np.ones((named["P"], named["Q"]), bool), lattice)
+
+
+def _positions(named: Any, reading: Reading) -> Placement:
+    if reading.lattice:
+        raise InputError("the coordinates fix the lattice, if there is one; remove `lattice`")
+    listed, warnings = resolve_positions(named, reading.folder, reading.hertz, Place(""))
+    limits.check_sites(listed.count)
     reading.warnings.extend(warnings)
-    return Layout(mask, reading.lattice or HALF_WAVE_SQUARE)
+    return listed
 
 
-READERS: dict[str, Callable[[Any, Reading], Sites]] = {"set": _set, "layout": _layout}
+# A reader gives the sites, or the usable places that `count` may thin.
+READERS: dict[str, Callable[[Any, Reading], Sites | Placement]] = {
+    "set": _set,
+    "layout": _layout,
+    "aperture": _aperture,
+    "positions": _positions,
+}

@@ -11,6 +11,9 @@ properties:
   paper_figures:
     description: whether to redraw the paper's figures and tables
     type: boolean
+  plots: &plots
+    description: whether to draw each design's pictures; `isophoric plot` can draw them later
+    type: boolean
   execution:
     description: how the jobs run; nothing here changes a result
     type: object
@@ -33,9 +36,13 @@ properties:
     type: object
     minProperties: 1
     additionalProperties:
-      description: a design, with at least one of `require`, `set` and `layout`
+      description: a design, with `require`, or with a key that gives its sites
       type: object
       properties:
+        note:
+          description: a sentence of your own, shown with the verdict
+          type: string
+        plots: *plots
         frequency:
           description: the design frequency, such as 2.4 GHz
           type: [string, number]
@@ -55,7 +62,7 @@ properties:
             theta_deg: {description: the angle from the array's normal, type: number}
             phi_deg: &phi {description: the angle from x towards y, type: number, minimum: -360, maximum: 360}
         scan_cone_deg:
-          description: a chosen lattice shows no grating lobe up to this steering angle
+          description: the requirements hold for every steering up to this angle from the normal
           type: number
           minimum: 0
           exclusiveMaximum: 90
@@ -78,6 +85,13 @@ properties:
               description: the widest half-power beamwidth
               type: number
               exclusiveMinimum: 0
+            realized_gain_dbi:
+              description: the least gain against the sources' available power
+              type: number
+            active_vswr:
+              description: the highest VSWR of any port while all are driven, such as 3
+              type: number
+              exclusiveMinimum: 1
             levels:
               description: "the highest level in given directions, such as [{u: 0.5, v: 0, db: -25}]"
               type: array
@@ -115,15 +129,73 @@ properties:
         layout:
           description: a file of P rows of Q zeros and ones, used as given
           type: string
+        aperture:
+          description: "the sites that may be used: {P: 16, Q: 16}, {diameter: 11}, or a file of zeros and ones"
+          type: [object, string]
+          sweep: true
+          hints: {radi: "write diameter, which is twice the radius"}
+          properties:
+            P: {description: the sites along d1, type: integer, minimum: 1, maximum: 100000}
+            Q: {description: the sites along d2, type: integer, minimum: 1, maximum: 100000}
+            diameter: {description: that of a disc of sites, type: number, length: true, exclusiveMinimum: 0, maximum: 200}
+            file: {description: a file with 1 at each site that may be used, type: string}
+        count:
+          description: how many of the sites get an element
+          type: integer
+          sweep: true
+          minimum: 1
+        positions:
+          description: "a file of coordinates, or {file: station.txt, unit: m}"
+          type: [string, object]
+          required: [file]
+          properties:
+            file: {description: a file of coordinates, type: string}
+            unit: {description: "their unit, where the file names none", type: string}
+        imported:
+          description: "embedded patterns from another program, such as {patterns: exportelement.txt}"
+          type: [string, object]
+          shorthand: [patterns]
+          required: [patterns]
+          properties:
+            patterns:
+              description: HFSS's index, a name with * in it, or a list of files in port order
+              type: [string, array]
+              minItems: 1
+              items: {description: a pattern file, type: string}
+            s: {description: a Touchstone file, type: string}
+            phase_origin: {description: what the patterns' phase is referred to, type: string, enum: [element, array]}
+            incident_w: {description: the watts incident on a port for its pattern, type: number, exclusiveMinimum: 0}
+            feed:
+              description: "how one element's ports are driven, such as [{}, {phase_deg: -90}]"
+              type: array
+              minItems: 1
+              items:
+                description: "a port's drive, such as {amplitude: 1, phase_deg: -90}"
+                type: object
+                properties:
+                  amplitude: {description: its relative voltage, type: number, minimum: 0}
+                  phase_deg: {description: its phase, type: number, minimum: -360, maximum: 360}
+            band: &band
+              description: "a list of frequencies, or {start: 0.9 GHz, stop: 1.1 GHz, points: 5}"
+              type: [array, object]
+              minItems: 1
+              maxItems: 201
+              items: &frequency {description: "a frequency, such as 2.4 GHz", type: [string, number]}
+              required: [start, stop, points]
+              properties:
+                start: *frequency
+                stop: *frequency
+                points: {description: the number of frequencies, type: integer, minimum: 2, maximum: 201}
         search:
-          description: none, shifts, wide or coupled, alone or as `method` among options
+          description: none, shifts, wide, coupled or refine, alone or as `method` among options
           type: [string, object]
           properties:
             method: {description: how to pick the layout, type: string}
             objective: {description: what to minimise, type: string, enum: [sll_db, peak_sll_db]}
             seed: &seed {description: the random seed, type: integer, minimum: 0, maximum: 4294967295}
-            budget: {description: the layouts to screen, type: integer, minimum: 1, maximum: 1000000000000}
+            budget: {description: the work to spend, type: integer, minimum: 1, maximum: 1000000000000}
             finalists: {description: the layouts to rank with coupling, type: integer, minimum: 1, maximum: 100000}
+            coupling: {description: whether refine judges layouts with mutual coupling, type: boolean}
           shorthand: [method]
         baselines:
           description: other layouts to set beside the design
@@ -138,7 +210,7 @@ properties:
           type: object
           properties:
             element:
-              description: dipole, dipole-over-ground, or your own dipole's YAML
+              description: a library element such as dipole-over-ground or patch, or your own YAML
               type: string
               sweep: true
             solvers:
@@ -163,17 +235,18 @@ properties:
               type: number
               minimum: 15
               maximum: 200
-            band:
-              description: "a list of frequencies, or {start: 0.9 GHz, stop: 1.1 GHz, points: 5}"
-              type: [array, object]
-              minItems: 1
-              maxItems: 201
-              items: &frequency {description: "a frequency, such as 2.4 GHz", type: [string, number]}
-              required: [start, stop, points]
+            band: *band
+            unused:
+              description: absent, or terminated if every site is built and those not fed end in matched loads
+              type: string
+              enum: [absent, terminated]
+            ground:
+              description: "infinite, or a finite board such as {margin: 0.5}"
+              type: [string, object]
+              enum: [infinite]
+              required: [margin]
               properties:
-                start: *frequency
-                stop: *frequency
-                points: {description: the number of frequencies, type: integer, minimum: 2, maximum: 201}
+                margin: {description: how far the board reaches past the elements, type: number, length: true, minimum: 0, maximum: 20}
         scan:
           description: "a sweep of the steering angle, such as {theta_deg: [0, 15, 30], phi_deg: 0}"
           type: object

@@ -9,7 +9,7 @@ from typing import Any
 from isophoric.formats.quantities import format_frequency, parse_frequency_hz
 from isophoric.study.schema import Keys, Place
 
-_KEYS = ("set", "lattice", "steer", "element", "frequency", "fullwave.element")
+_KEYS = ("set", "aperture", "count", "lattice", "steer", "element", "frequency", "fullwave.element")
 
 
 def sweep_size(design: Keys) -> int:
@@ -42,7 +42,11 @@ def _label(key: str, value: Any) -> str:
         return format_frequency(parse_frequency_hz(value)).replace(" ", "")
     if isinstance(value, str):
         return PureWindowsPath(value).stem
-    if key == "set":
+    if key == "count":
+        return f"count{value}"
+    if key == "aperture" and "diameter" in value:
+        return f"diameter{_length(value['diameter'])}"
+    if key in ("set", "aperture"):
         shape = "x".join(str(value[side]) for side in "PQ" if side in value)
         parts = [PureWindowsPath(value.get("file", "")).stem, shape, value.get("H")]
         return "-".join(map(str, filter(None, parts)))

@@ -9,6 +9,7 @@ from isophoric.radiation.element import ISOTROPIC, Pattern
 from isophoric.radiation.embedded import EmbeddedArray
 from isophoric.radiation.radiator import Radiator
 from isophoric.sets.difference_set import DifferenceSet
+from isophoric.solvers.hardware import CELLS_PER_WAVELENGTH
 from isophoric.synthesis.sites import Sites, Torus
 from isophoric.verdicts.requirements import Requirements
 
@@ -53,3 +54,4 @@ class Problem:
     sites: Sites = field(default_factory=Torus)
     embedded: EmbeddedArray | None = None
     cache: Path | None = None
+    cells_per_wavelength: float = CELLS_PER_WAVELENGTH

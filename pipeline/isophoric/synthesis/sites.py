@@ -70,13 +70,14 @@ class Torus(Sites):
 
 @dataclass(frozen=True, eq=False)
 class Given(Sites):
-    """A layout that is used as it is."""
+    """A layout that is used as it is, among the sites of `built`, or else of its whole mask."""
 
     layout: Placement
+    built: Placement | None = None
 
     @property
     def every_site(self) -> Placement:
-        return filled(self.layout) if isinstance(self.layout, Layout) else self.layout
+        return self.built or filled(self.layout)
 
     @property
     def unsearched(self) -> Placement:

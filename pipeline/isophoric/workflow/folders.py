@@ -78,6 +78,9 @@ class Folders:
     def result(self, folder: str) -> Path:
         return self.root / folder / "result.h5"
 
+    def layout_table(self, folder: str) -> Path:
+        return self.root / folder / "layout-mm.csv"
+
     def plots(self, folder: str) -> Path:
         return self.root / folder / "plots"
 
@@ -104,7 +107,7 @@ class Folders:
         """Delete what an earlier version of a design gave."""
         self.remove_plots(folder)
         viewed = filter(_is_own_viewer_file, (self.root / folder).glob("*-model.xml"))
-        for path in (self.result(folder), self.plotted(folder), *viewed):
+        for path in (self.result(folder), self.layout_table(folder), self.plotted(folder), *viewed):
             path.unlink(missing_ok=True)
 
     def noted_versions(self) -> dict[str, str]:
@@ -144,7 +147,7 @@ class Folders:
             if result.parent.is_file():
                 yield result.parent
             elif not (self.plot_list(folder).parent.is_dir() or stored_fingerprint(result)):
-                yield from (result, *self.plots(folder).glob("*"))
+                yield from (result, self.layout_table(folder), *self.plots(folder).glob("*"))
             viewed = (self.viewer_file(folder, name) for name in meshed_solvers(design))
             yield from (path for path in viewed if not _is_own_viewer_file(path))
 

@@ -1,12 +1,16 @@
-"""Ports done and time left, read off the output folder, so that it works on a cluster too."""
+"""How far a run is, read off the output folder, so that it works on a cluster too."""
 
 import sys
 import threading
 import time
+from collections.abc import Callable
+from dataclasses import dataclass
 
+from isophoric.workflow.estimates import STAGES, Piece, pieces
 from isophoric.workflow.flow import Flow
 
-_EVERY_SECONDS = 20
+# The estimates count for as much as this many CPU seconds of the run's own pace.
+_TRUST_SECONDS = 30
 
 
 def duration(seconds: float) -> str:
@@ -15,41 +19,97 @@ def duration(seconds: float) -> str:
     return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"
 
 
-class Progress:
-    """Ports are weighed by their estimated cost."""
+@dataclass(frozen=True)
+class State:
+    """`counts` are each stage's files done and in all, and `share` is by estimated cost."""
 
-    def __init__(self, flow: Flow) -> None:
-        self._flow = flow
-        self._at_start: dict[str, int] = {}
-        # The clock starts with the first port: queueing and synthesis say nothing of the pace.
-        self._first: tuple[float, float] | None = None
+    counts: dict[str, tuple[int, int]]
+    share: float
+    seconds_left: float
+    searching: str
 
+    @property
     def line(self) -> str:
-        done = total = 0
-        spent = left = 0.0
-        for key, simulation in list(self._flow.simulations.items()):
-            if simulation.request.each and simulation.cost.ports_together:
-                count, cost = simulation.request.hardware.ports, simulation.cost.run_seconds
-                stored = len(list(self._flow.folders.run(key, 0).parent.glob("port-*.h5")))
-                spent += (stored - self._at_start.setdefault(key, stored)) * cost
-                done, total, left = done + stored, total + count, left + (count - stored) * cost
-        if not (spent and left):
-            return ""
-        self._first = since, spent_then = self._first or (time.monotonic(), spent)
-        line = f"{done} of {total} ports done"
-        if spent == spent_then:
-            return line
-        pace = (time.monotonic() - since) / (spent - spent_then)
-        return f"{line}, about {duration(left * pace)} left"
+        stage = next((name for name, (done, of) in self.counts.items() if done < of), STAGES[-1])
+        doing = "{}: {} of {} done".format(stage, *self.counts[stage])
+        searching = f" ({self.searching})" if self.searching else ""
+        return f"{self.share:4.0%}  {doing}, about {duration(self.seconds_left)} left{searching}"
 
-    def show_from_now_on(self) -> None:
-        def watch() -> None:
-            shown = ""
-            while True:
-                line = self.line()
-                if line and line.partition(",")[0] != shown:
-                    shown = line.partition(",")[0]
-                    print(line, file=sys.stderr, flush=True)
-                time.sleep(_EVERY_SECONDS)
 
-        threading.Thread(target=watch, daemon=True).start()
+class Progress:
+    """Calls `show` with the state every `every_seconds`, from a thread, until `stop`."""
+
+    def __init__(
+        self, flow: Flow, cores: int, show: Callable[[State], None], every_seconds: float
+    ) -> None:
+        self._flow, self._cores, self._show = flow, cores, show
+        self._started, self._stopped = time.monotonic(), threading.Event()
+        self._done_before: float | None = None
+        self._thread = threading.Thread(target=self._watch, args=(every_seconds,), daemon=True)
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stopped.set()
+        self._thread.join()
+
+    def state(self) -> State:
+        work = [(piece, self._done(piece)) for piece in pieces(self._flow)]
+        counts = {
+            stage: (sum(n for _, n in own), sum(len(piece.files) for piece, _ in own))
+            for stage in STAGES
+            if (own := [(piece, n) for piece, n in work if piece.stage == stage])
+        }
+        done = sum(piece.seconds * n / len(piece.files) for piece, n in work)
+        left = sum(piece.seconds for piece, _ in work) - done
+        self._done_before = done if self._done_before is None else self._done_before
+        spent, elapsed = max(done - self._done_before, 0), time.monotonic() - self._started
+        # Until a long job ends, the time that it has taken is progress and not slowness.
+        running = sorted(
+            piece.seconds / len(piece.files) for piece, n in work if n < len(piece.files)
+        )
+        under_way = min(max(elapsed * self._cores - spent, 0), 0.8 * sum(running[-self._cores :]))
+        spent, left = spent + under_way, left - under_way
+        pace = (elapsed + _TRUST_SECONDS / self._cores) / (spent + _TRUST_SECONDS)
+        said = (self._last_line(piece) for piece, n in work if not n)
+        share = spent / max(spent + left, 1e-9)
+        return State(counts, share, left * pace, next(filter(None, said), ""))
+
+    def _done(self, piece: Piece) -> int:
+        """An earlier version's result, pictures or report lie there until their turn comes."""
+        if piece.stage in STAGES[:3] or piece.files == (self._flow.folders.paper,):
+            return piece.done()
+        flow = self._flow
+        folder = piece.files[0].parent.name
+        described = (
+            flow.design_file(folder) if piece.stage != STAGES[-1] else flow.folders.study(flow.key)
+        )
+        return piece.done() if described.exists() else 0
+
+    def _last_line(self, piece: Piece) -> str:
+        try:
+            if piece.log and piece.log.stat().st_mtime > self._flow.started:
+                return (piece.log.read_text("utf-8", "replace").splitlines() or [""])[-1][:70]
+        except FileNotFoundError:
+            pass
+        return ""
+
+    def _watch(self, every_seconds: float) -> None:
+        while True:
+            before = time.monotonic()
+            self._show(self.state())
+            # A large study's files take a while to count, which must not slow its jobs.
+            if self._stopped.wait(max(every_seconds, 30 * min(time.monotonic() - before, 1))):
+                return
+
+
+class PlainLines:
+    """Prints a state when it has moved on by `step` of the whole, or to another stage."""
+
+    def __init__(self, step: float) -> None:
+        self._step, self._shown = step, set[object]()
+
+    def __call__(self, state: State) -> None:
+        marks = {int(state.share / self._step), state.line[6:].partition(":")[0]}
+        if not marks <= self._shown:
+            self._shown |= marks
+            print(state.line, file=sys.stderr, flush=True)

@@ -4,27 +4,28 @@ It has no public way to ask for a config file's name, for whether it is a module
 cluster's node, or to drop the rate limit for local jobs alone.
 """
 
-import sys
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote_to_bytes
 
 from snakemake.exceptions import WorkflowError
 
 from isophoric.errors import IsophoricError
-from isophoric.report.terminal import verdict_table
-from isophoric.results.reader import open_result
 from isophoric.study.load import Study, load_study, study_of
 from isophoric.study.schema import Place
 from isophoric.study.shipped import STUDIES
 from isophoric.workflow.flow import Flow
+from isophoric.workflow.hooks import CURRENT
 from isophoric.workflow.locks import claim
-from isophoric.workflow.outcome import publish
-from isophoric.workflow.progress import Progress
 from isophoric.workflow.slurm import watch_slurm_jobs
 from isophoric.workflow.versions import flow_of, refuse_missing_solvers
 from isophoric.workflow.worker import run_stage
+
+# Only the first guess of the time left depends on it.
+_CLUSTER_CORES = 16
 
 
 def load_flow(workflow: Any, config: dict[str, Any]) -> Flow:
@@ -35,11 +36,12 @@ def load_flow(workflow: Any, config: dict[str, Any]) -> Flow:
             flow.folders.refuse_foreign_files(flow.study)
             if not workflow.output_settings.dryrun:
                 claim(flow.study.output)
+    CURRENT[0].flow = flow
     return flow
 
 
 def run_job(flow: Flow, stage: str, log: Any, *arguments: object) -> None:
-    if status := run_stage(flow.folders.root, stage, log[0], arguments):
+    if status := run_stage(flow.folders.root, stage, log[0], arguments, CURRENT[0].job_output):
         ending = f"was killed by signal {-status}" if status < 0 else "failed"
         raise WorkflowError(f"the job {ending}; see {log[0]}")
 
@@ -64,25 +66,7 @@ def start(workflow: Any, flow: Flow) -> None:
     else:
         watch_slurm_jobs()
     flow.folders.remove_partial_files(flow.designs)
-    Progress(flow).show_from_now_on()
-
-
-def finish(flow: Flow, failed: bool) -> None:
-    """Print the verdicts. After a failure, also publish the designs that did finish."""
-    failures, folders = flow.failures(), flow.folders
-    if failures and not failed:  # only some targets were asked for
-        return
-    finished = [folder for folder, design in flow.designs.items() if design.name not in failures]
-    results = [open_result(folders.result(folder)) for folder in finished]
-    if failures:
-        try:
-            publish(folders, results, failures, flow.study.paper_figures)
-        except OSError as error:
-            print(f"Error: the summary was not written: {error}", file=sys.stderr)
-    print(f"\n{verdict_table(results, failures)}")
-    if folders.report.exists():
-        print(f"\nOpen {folders.report}")
-    sys.stdout.flush()
+    CURRENT[0].started(flow, workflow.cores if workflow.local_exec else _CLUSTER_CORES)
 
 
 def _study(workflow: Any, config: dict[str, Any]) -> Study:
@@ -90,7 +74,7 @@ def _study(workflow: Any, config: dict[str, Any]) -> Study:
     output = config.get("output") if is_module else workflow.config_settings.config.get("output")
     output = None if output is None else str(output)
     if "study" in config:
-        return load_study(Path(str(config["study"])), output)
+        return load_study(_path(str(config["study"])), output)
     if is_module:
         return study_of(config, Place("the module's config"), Path())
     # Snakemake has read this file already, but without its line numbers or repeated keys.
@@ -100,10 +84,19 @@ def _study(workflow: Any, config: dict[str, Any]) -> Study:
     return load_study(Path(files[0]) if files else STUDIES / "default.yaml", output)
 
 
+def _path(named: str) -> Path:
+    """`isophoric run` names the study by a URI, which no YAML or shell on the way can alter."""
+    if not named.startswith("file:///"):
+        return Path(named)
+    path = Path(os.fsdecode(unquote_to_bytes(named.removeprefix("file://"))))
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+
+
 @contextmanager
 def _plain_errors() -> Iterator[None]:
     """Snakemake shows a traceback for any other exception."""
     try:
         yield
     except (IsophoricError, OSError) as error:
+        CURRENT[0].refusal = str(error)
         raise WorkflowError(str(error)) from None

@@ -9,6 +9,7 @@ from pathlib import Path
 from isophoric.errors import IsophoricError
 from isophoric.formats.atomic import write_text, written
 from isophoric.formats.plain import load_plain
+from isophoric.formats.positions_csv import write_positions
 from isophoric.geometry.layout import Layout
 from isophoric.radiation.element import ClosedFormElement, refuse_null
 from isophoric.radiation.radiator import Radiator
@@ -27,7 +28,6 @@ from isophoric.study.requests import (
     simulation_request,
 )
 from isophoric.synthesis.methods import METHODS
-from isophoric.synthesis.problem import Problem
 from isophoric.synthesis.shift_figures import figures_by_shift
 from isophoric.workflow import work_files
 from isophoric.workflow.assemble import Runs, assemble
@@ -47,7 +47,9 @@ def element(folders: Folders, key: str) -> None:
         return work_files.save_element(folders.element(key), source.read())
     assert request.build
     with scratch_folder() as scratch:
-        found = simulate_alone(source, request.build.name, request.cells_per_wavelength, scratch)
+        found = simulate_alone(
+            source, request.build.name, request.cells_per_wavelength, scratch, folders.cache
+        )
     return work_files.save_element(folders.element(key), *found)
 
 
@@ -60,18 +62,8 @@ def synthesize(folders: Folders, key: str) -> None:
         else work_files.load_element(folders.element(request.element.key))
     )
     refuse_null(pattern, request.steer)
-    problem = Problem(
-        element=pattern,
-        steer=request.steer,
-        require=request.require,
-        sites=request.sites,
-        scan_cone_deg=request.scan_cone_deg,
-        radiator=_tuned(folders, request.tuning) or request.radiator,
-        search=request.search,
-        cache=folders.cache,
-    )
-    if request.source_ohm is not None:
-        problem = replace(problem, source_ohm=request.source_ohm)
+    radiator = _tuned(folders, request.tuning) or request.radiator
+    problem = replace(request.problem(pattern), radiator=radiator, cache=folders.cache)
     outcome = METHODS[request.search.method](problem, _progress.info)
     limits.check_layout(layout := outcome.layout)
     by_shift = {}
@@ -108,6 +100,10 @@ def result(folders: Folders, folder: str, fingerprint: str) -> None:
         radiator = _tuned(folders, request.tuning) or simulated.radiator
         tuned = replace(simulated, radiator=radiator)
         runs.append(Runs(tuned, request.hardware.layout, _whole_runs(folders, request)))
+    if design.frequency_stated and design.frequency_hz:
+        height = (design.radiator and design.radiator.height) or 0.0
+        where = made.outcome.layout, design.steer, design.frequency_hz, height
+        write_positions(folders.layout_table(folder), *where, unit="mm")
     write_result(folders.result(folder), assemble(design, made, runs))
 
 

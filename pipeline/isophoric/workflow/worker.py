@@ -4,6 +4,7 @@ A worker imports the stack once, and forks for each job that it is sent. So a jo
 runs out of memory takes nothing else with it.
 """
 
+import atexit
 import json
 import logging
 import os
@@ -12,7 +13,7 @@ import subprocess
 import sys
 import traceback
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -21,24 +22,27 @@ from psutil import NoSuchProcess, Process, TimeoutExpired
 from isophoric.errors import IsophoricError
 
 ERROR_MARK = "Error: "
-_DRAWS = ("plots", "report")
 # Jobs run side by side, and a result must not depend on how a sum was shared among threads.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _idle: list["subprocess.Popen[str]"] = []
 
 
-def run_stage(root: Path, stage: str, log: str | Path, arguments: Sequence[object]) -> int:
-    """The job's exit status: negative if a signal ended it."""
+def run_stage(
+    root: Path, stage: str, log: str | Path, arguments: Sequence[object], output: Path | None = None
+) -> int:
+    """The job's exit status: negative if a signal ended it. It prints to `output`, or else here."""
     try:
         worker = _idle.pop()
     except IndexError:
-        worker = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, str(os.getpid())],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            text=True,
-            env=os.environ | _ONE_THREAD,
-        )
+        with output.open("a") if output else nullcontext() as printed:
+            worker = subprocess.Popen(
+                [sys.executable, "-P", "-m", __name__, str(os.getpid())],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=printed,
+                text=True,
+                env=os.environ | _ONE_THREAD,
+            )
     assert worker.stdin and worker.stdout
     with suppress(BrokenPipeError):
         print(
@@ -48,6 +52,14 @@ def run_stage(root: Path, stage: str, log: str | Path, arguments: Sequence[objec
         _idle.append(worker)
         return int(answer)
     return worker.wait() or 1
+
+
+@atexit.register
+def _dismiss() -> None:
+    """Waiting for the workers adds their CPU time to this process's, as `time` reports it."""
+    while _idle:
+        with suppress(OSError):
+            _idle.pop().communicate()
 
 
 def _serve(parent: int) -> None:
@@ -61,8 +73,8 @@ def _serve(parent: int) -> None:
     import_module("isophoric.workflow.stages")
     for line in sys.stdin:
         root, stage, log, *arguments = json.loads(line)
-        if stage in _DRAWS:
-            import_module("isophoric.report.page")
+        if stage == "plots":
+            import_module("isophoric.report.plots")  # once for all designs: Matplotlib is slow
         if not (job := os.fork()):
             answers.close()
             die_with(server, signal.SIGTERM)

@@ -1,4 +1,5 @@
-# An isophoric study. Run it with: isophoric run study.yaml --cores 2
+# The paper's method: a difference set, and whether its bounds survive the coupling.
+# Run it with: isophoric run study.yaml
 # Input files are found from this file's folder, and `output` from the working folder.
 output: results
 
@@ -9,8 +10,8 @@ designs:
     steer: {theta_deg: 0, phi_deg: 0}
 
     require:
-      sll_db: -15                  # the paper's SLL, which leaves out the near-in sidelobes
       # peak_sll_db: -11           # the highest sidelobe of all
+      sll_db: -15                  # the paper's SLL, which leaves out a region round the beam
       directivity_db: 20
       beamwidth_deg: 22
       # levels: [{u: 0.5, v: 0.25, db: -20}]
@@ -20,7 +21,7 @@ designs:
     # lattice: {d1: [0.5, 0], d2: [0.3, 0.5]}  # in wavelengths
     # layout: mine.csv                         # in place of set: your own zeros and ones
 
-    # search: wide                 # none, shifts (the default), wide or coupled; not with `layout`
+    # search: wide                 # none, shifts (the default), wide, coupled or refine; not with `layout`
 
     fullwave:                      # remove this for the closed forms alone
       element: dipole-over-ground

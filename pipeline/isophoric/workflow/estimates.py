@@ -1,0 +1,106 @@
+"""What each piece of a study will cost, for `plan` and for the progress bar."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from isophoric.errors import InputError
+from isophoric.geometry.placement import Placement
+from isophoric.study.design import Design
+from isophoric.study.requests import (
+    ElementRequest,
+    SimulationRequest,
+    simulation_request,
+)
+from isophoric.synthesis.methods import search_cost
+from isophoric.synthesis.problem import Problem
+from isophoric.workflow.flow import Flow, patterns_judged
+from isophoric.workflow.jobs import Simulation, run_files
+
+STAGES = ("Elements", "Layouts", "Simulations", "Verdicts", "Pictures", "Report")
+# CPU seconds of the small jobs, from benchmarks/workflow.py.
+_ELEMENT, _TUNING, _PICTURES, _REPORT, _PAPER = 2.0, 20.0, 2.0, 1.0, 30.0
+_PATTERN, _PATTERN_A_SQUARE_WAVELENGTH = 0.1, 1e-3
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Work of one of `STAGES`, done when all its `files` exist. `log` may say how far it is."""
+
+    stage: str
+    seconds: float
+    files: tuple[Path, ...]
+    log: Path | None = None
+
+    def done(self) -> int:
+        return sum(path.exists() for path in self.files)
+
+
+def pieces(flow: Flow) -> list[Piece]:
+    """A simulation whose layout is not known yet is sized by one before the search."""
+    found = {key: piece for d in flow.designs.values() for key, piece in _of_design(flow, d)}
+    folders, paper = flow.folders, flow.study.paper_figures
+    last = [Piece("Pictures", _PAPER, (folders.paper,))] * paper
+    return [*found.values(), *last, Piece("Report", _REPORT, (folders.report,))]
+
+
+def problem_of(flow: Flow, folder: str) -> Problem:
+    """A design's synthesis problem, with an element pattern that needs no simulation."""
+    return flow.layouts[folder].problem(flow.designs[folder].element.rough_pattern())
+
+
+@cache
+def synthesis_cost(flow: Flow, key: str) -> tuple[float, float]:
+    """CPU seconds and megabytes of the layout of that key."""
+    asking = [folder for folder, request in flow.layouts.items() if request.key == key]
+    return search_cost(problem_of(flow, asking[0])) if asking else (0, 0)
+
+
+def judging_seconds(design: Design, layout: Placement | None) -> float:
+    one = _PATTERN + _PATTERN_A_SQUARE_WAVELENGTH * (layout.diameter if layout else 10) ** 2
+    return one * (1 + len(design.simulated)) * (2 + patterns_judged(design))
+
+
+def _of_design(flow: Flow, design: Design) -> Iterator[tuple[object, Piece]]:
+    folders, folder = flow.folders, design.folder
+    for job in {job.request.key: job for job in flow.all_needs(design)}.values():
+        match request := job.request:
+            case SimulationRequest():
+                seconds = flow.simulations[request.key].cost.seconds
+                piece = Piece("Simulations", seconds, _run_files(flow, request))
+            case ElementRequest():
+                is_tuned = getattr(request.source, "needs_tuning", False)
+                piece = Piece("Elements", _TUNING if is_tuned else _ELEMENT, (job.output,))
+            case _:
+                seconds = synthesis_cost(flow, request.key)[0]
+                piece = Piece("Layouts", seconds, (job.output,), job.log)
+        yield request.key, piece
+    if not flow.simulated(folder):
+        yield from (((folder, n), piece) for n, piece in enumerate(_guessed(flow, design)))
+    seconds = judging_seconds(design, design.sites.unsearched)
+    yield (folder, "result"), Piece("Verdicts", seconds, (folders.result(folder),))
+    if design.plots:
+        seconds = _PICTURES * (1 + len(design.simulated))
+        yield (folder, "plots"), Piece("Pictures", seconds, (folders.plotted(folder),))
+
+
+@cache
+def _run_files(flow: Flow, request: SimulationRequest) -> tuple[Path, ...]:
+    return tuple(run_files(flow.folders, request))
+
+
+@cache
+def _guessed(flow: Flow, design: Design) -> list[Piece]:
+    layout, sites = design.sites.unsearched, design.sites.every_site
+    if not (layout and sites):
+        return []
+    try:
+        requests = [simulation_request(design, one, layout, sites) for one in design.simulated]
+        return [
+            Piece("Simulations", Simulation(one, 0).cost.seconds, _run_files(flow, one))
+            for one in requests
+            if one.key not in flow.simulations
+        ]
+    except InputError:
+        return []
