@@ -1,5 +1,6 @@
 """HDF5 without file locks, with described datasets on named axes."""
 
+import errno
 import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -51,13 +52,21 @@ def creating(path: Path) -> Iterator[h5py.File]:
 
 @contextmanager
 def reading(path: Path, kind: str) -> Iterator[h5py.File]:
-    """An open file, or an `InputError` that says it is not a whole `kind`."""
+    """An open file, or an `InputError` that says why it is no readable `kind`.
+
+    HDF5 sees only a stream. It then takes no lock, and does not object where another library
+    has the same file open in its own way.
+    """
     if not path.is_file():
         raise InputError(f"{path}: there is no such file; give the path of a {kind}")
     try:
-        with h5py.File(path, "r", locking=False) as file:
+        with path.open("rb") as stream, h5py.File(stream, "r") as file:
             yield file
-    except (OSError, KeyError) as error:
+    except KeyError as error:
+        raise InputError(f"{path}: this HDF5 file is not a {kind} ({error.args[0]})") from None
+    except OSError as error:
+        if error.errno not in (None, errno.EINVAL):  # a damaged address makes a seek invalid
+            raise InputError(f"{path}: it cannot be read ({error.strerror})") from None
         raise InputError(f"{path}: this is not a whole {kind} ({error})") from None
 
 
@@ -112,4 +121,8 @@ def attributes(node: h5py.Group) -> dict[str, Any]:
 
 def units_of(quantity: str) -> str:
     """The unit that a quantity's name states."""
-    return "dB" if "_db" in quantity else "degree" if quantity.endswith("_deg") else "1"
+    return (
+        "dB"
+        if "_db" in quantity
+        else {"deg": "degree", "hz": "Hz"}.get(quantity.split("_")[-1], "1")
+    )

@@ -14,8 +14,7 @@ from isophoric.geometry.arrays import FloatArray
 from isophoric.geometry.layout import Layout
 from isophoric.radiation.main_region import MainRegion
 from isophoric.radiation.metrics import Figures
-from isophoric.results.reader import read_columns, read_figures, read_layout
-from isophoric.results.writer import write_layout
+from isophoric.results.parts import read_columns, read_figures, read_layout, write_layout
 from isophoric.theory.interpolation import Samples
 
 FORMAT_VERSION = 1
@@ -142,6 +141,7 @@ def _write_case(node: h5py.Group, case: Case) -> None:
 
 def _read_case(node: h5py.Group) -> Case:
     layout = read_layout(node["layout"])
+    assert isinstance(layout, Layout)
     return Case(
         layout=layout,
         region=MainRegion(layout.shape, int(node.attrs["region_count"])),

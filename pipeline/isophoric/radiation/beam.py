@@ -1,73 +1,147 @@
 """A driven array with coupling: its pattern, its gain and the match of its ports."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from isophoric.geometry.arrays import FREE_SPACE_OHM, ComplexArray, FloatArray, decibels
+from isophoric.geometry.arrays import FREE_SPACE_OHM, BoolArray, ComplexArray, FloatArray, decibels
 from isophoric.geometry.direction import Direction
-from isophoric.geometry.layout import Layout
+from isophoric.geometry.placement import Placement
 from isophoric.geometry.sphere import angles, half_space_quadrature
+from isophoric.radiation.element import NULL_DB
 from isophoric.radiation.far_field import FarField
-from isophoric.radiation.metrics import Figures, figures_of_merit
+from isophoric.radiation.main_region import MainRegion
+from isophoric.radiation.metrics import Figures, figures_of_merit, refuse_beam_in_null
+from isophoric.radiation.polarisation import axial_ratio_db, co_and_cross
 from isophoric.radiation.radiator import Radiator
 
 
 @dataclass(frozen=True, eq=False)
 class Beam:
-    """`voltage` and `current` [H] are peak phasors at the terminals, fed through `source_ohm`.
+    """An array with coupling, driven one way at one frequency. What is unknown reads NaN.
 
     An ideal voltage source (0 ohm) has no available power and no match: gain and efficiency
     then refer to the accepted power, and reflections to the radiator's port impedance.
+
+    Attributes:
+        layout: The H elements that are fed, in wavelengths at this frequency.
+        radiator: What each element is.
+        steer: Where the beam is steered.
+        source_ohm: The resistance of each source.
+        voltage: [ports] peak volts at the terminals of every built element; NaN without S.
+        current: [ports] peak amperes into them.
+        far_field: r·E in peak volts, with `field(u, v)`.
+        built: Every built element, where some end in the port impedance and are not fed.
+        available_w: The sources' available power, where `voltage` and `current` cannot tell it.
+        lost_w: The watts `dissipated` and in the `surface_wave`, where a solver told them apart.
     """
 
-    layout: Layout
+    layout: Placement
     radiator: Radiator
     steer: Direction
     source_ohm: float
     voltage: ComplexArray
     current: ComplexArray
     far_field: FarField
+    built: Placement | None = None
+    available_w: float | None = None
+    lost_w: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def sites(self) -> Placement:
+        """Every built element, fed or not. The ports are theirs, element by element."""
+        return self.built or self.layout
+
+    @cached_property
+    def is_fed(self) -> BoolArray:
+        """[ports]: whether the port has a source: its element is in `layout`, and uses it."""
+        is_used = np.tile(np.not_equal(self.radiator.feed, 0), self.sites.count)
+        return ports_of(self.layout, self.built, self.radiator) & is_used
 
     def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
-        """Radiation intensity towards (u, v), in watts a steradian."""
+        """Watts a steradian towards the direction cosines (u, v), behind the array if `below`."""
         return self.far_field.power(u, v, below)
 
     @cached_property
     def figures(self) -> Figures:
-        return figures_of_merit(self, self.layout, self.steer)
+        """The figures of merit; `InputError` if the steering direction is in a null."""
+        return figures_of_merit(self, self.sites, self.steer, MainRegion.of(self.layout))
+
+    @property
+    def gain_dbi(self) -> float:
+        """Towards the steering direction, against the power that the fed ports accept."""
+        return self._gain_dbi(self._accepted_w(self.is_fed))
 
     @property
     def realized_gain_dbi(self) -> float:
         """Towards the steering direction, against the sources' available power."""
-        return float(decibels(4 * np.pi * self.power(self.steer.u, self.steer.v) / self._offered_w))
+        return self._gain_dbi(self._offered_w)
 
     @property
     def total_efficiency(self) -> float:
-        """The share of the available power that the lossless wires accept, and so radiate."""
-        return self._accepted_w / self._offered_w
+        """The share of the available power that is radiated."""
+        if self.radiator.is_lossless and self._knows_s:  # exact, unlike an integral of the field
+            return self._accepted_w(slice(None)) / self._offered_w
+        radiated = float(self.far_field.grid.radiated_w(self.far_field.values))
+        return radiated / self._offered_w if self._knows_power else math.nan
 
-    def polarised_power(self, u: ArrayLike, v: ArrayLike) -> tuple[FloatArray, FloatArray]:
-        """Co- and cross-polar intensity: Ludwig's third definition, or theta for upright wires."""
-        e_theta, e_phi = self.far_field.field(u, v)
-        phi = angles(u, v)[1]
-        turn = {"x": phi, "y": phi - np.pi / 2, "theta": 0 * phi}[self.radiator.polarisation]
-        co = e_theta * np.cos(turn) - e_phi * np.sin(turn)
-        cross = e_theta * np.sin(turn) + e_phi * np.cos(turn)
+    @property
+    def power_shares(self) -> dict[str, float]:
+        """Where the available power goes, as fractions.
+
+        It is `radiated`, `reflected` to the sources, `coupled` to the loads of unfed ports,
+        or `lost` in the element. `lost_w` splits the last, where it is known.
+        """
+        offered, radiated = self._offered_w, self.total_efficiency
+        accepted = self._accepted_w(slice(None)) / offered
+        lost = {name: watts / offered for name, watts in self.lost_w.items()}
+        return {
+            "radiated": radiated,
+            "reflected": 1 - self._accepted_w(self.is_fed) / offered,
+            "coupled": self._accepted_w(self.is_fed) / offered - accepted,
+            **(lost or {"lost": accepted - radiated}),
+        }
+
+    def polarised_power(
+        self, u: ArrayLike, v: ArrayLike, below: bool = False
+    ) -> tuple[FloatArray, FloatArray]:
+        """Co- and cross-polar watts a steradian towards (u, v), in the radiator's own basis."""
+        e_field = self.far_field.field(u, v, below)
+        co, cross = co_and_cross(e_field, angles(u, v)[1], self.radiator.polarisation)
         return np.abs(co) ** 2 / (2 * FREE_SPACE_OHM), np.abs(cross) ** 2 / (2 * FREE_SPACE_OHM)
 
     @property
     def cross_polarisation_db(self) -> float:
-        """The cross-polar peak in the upper half-space, against the co-polar beam."""
-        u, v, _ = half_space_quadrature(2 * self.layout.diameter)
-        co, _ = self.polarised_power(self.steer.u, self.steer.v)
+        """The cross-polar peak of the upper half-space, against the co-polar beam.
+
+        NaN where the beam is all cross-polar, to within 30 dB.
+        """
+        beam, (co, _) = self._beam, self.polarised_power(self.steer.u, self.steer.v)
+        if co < beam * 10 ** (NULL_DB / 10):
+            return math.nan
+        u, v, _ = half_space_quadrature(2 * self.sites.diameter)
         return float(decibels(self.polarised_power(u, v)[1].max() / co))
 
     @property
+    def axial_ratio_db(self) -> float:
+        """In the steering direction: 0 for a circular wave, and unbounded for a linear one."""
+        return float(
+            axial_ratio_db(self.far_field.field(self.steer.u, self.steer.v) / self._beam**0.5)
+        )
+
+    @property
+    def front_to_back_db(self) -> float:
+        """The beam against its mirror direction behind the array; NaN over an infinite ground."""
+        if self.far_field.grid.over_ground:
+            return math.nan
+        return float(-decibels(self.power(self.steer.u, self.steer.v, below=True) / self._beam))
+
+    @property
     def active_impedance_ohm(self) -> ComplexArray:
-        """[H]; NaN at a port that is not driven."""
+        """[ports]; NaN at a port that is not driven."""
         volts = np.abs(self._source_volts)
         impedance = np.full(volts.shape, np.nan, complex)
         return np.divide(
@@ -81,31 +155,74 @@ class Beam:
 
     @property
     def active_reflection(self) -> ComplexArray:
-        """[H]; NaN at a port that is not driven."""
+        """[ports]; NaN at a port that is not driven."""
         impedance, reference = self.active_impedance_ohm, self.reference_ohm
         with np.errstate(invalid="ignore"):
             return (impedance - reference) / (impedance + reference)
 
     @property
     def active_vswr(self) -> FloatArray:
-        """[H]; infinite at a port that takes in more power from its neighbours than it sends."""
+        """[ports]; infinite at one that takes in more power from its neighbours than it sends."""
         size = np.abs(self.active_reflection)
         with np.errstate(divide="ignore"):
             return (1 + size) / np.maximum(1 - size, 0)
 
     @property
-    def _source_volts(self) -> ComplexArray:
-        return self.voltage + self.source_ohm * self.current
+    def port_figures(self) -> dict[str, float]:
+        """The gains, `total_efficiency` and the worst `active_vswr`: those that are known."""
+        known = {
+            "gain_dbi": self._knows_power and self._knows_s,
+            "realized_gain_dbi": self._knows_power,
+            "total_efficiency": self._knows_power,
+        }
+        figures = {name: getattr(self, name) for name, is_known in known.items() if is_known}
+        if self._knows_s:
+            figures["active_vswr"] = float(np.nanmax(self.active_vswr))
+        return figures
+
+    @cached_property
+    def _beam(self) -> float:
+        """The power in the steering direction, for a figure that is relative to it."""
+        grid, beam = self.far_field.grid, float(self.power(self.steer.u, self.steer.v))
+        front = (np.abs(self.far_field.values[:, grid.theta_deg <= 90]) ** 2).sum(axis=0)
+        refuse_beam_in_null(beam, front.max() / (2 * FREE_SPACE_OHM), self.steer)
+        return beam
+
+    def _gain_dbi(self, watts: float) -> float:
+        if not (self._knows_power and watts > 0):
+            return math.nan
+        return float(decibels(4 * np.pi * self.power(self.steer.u, self.steer.v) / watts))
 
     @property
-    def _accepted_w(self) -> float:
-        return float(np.vdot(self.current, self.voltage).real / 2)
+    def _knows_s(self) -> bool:
+        return bool(np.isfinite(self.current).all())
+
+    @property
+    def _knows_power(self) -> bool:
+        return getattr(self.radiator, "knows_power", True)
+
+    @property
+    def _source_volts(self) -> ComplexArray:
+        """Exactly zero where there is no source, whatever a solver's noise."""
+        return (self.voltage + self.source_ohm * self.current) * self.is_fed
+
+    def _accepted_w(self, ports: BoolArray | slice) -> float:
+        return float(np.vdot(self.current[ports], self.voltage[ports]).real / 2)
 
     @property
     def _offered_w(self) -> float:
+        if self.available_w is not None:
+            return self.available_w
         if not self.source_ohm:
-            return self._accepted_w
+            return self._accepted_w(self.is_fed)
         return float((np.abs(self._source_volts) ** 2).sum() / (8 * self.source_ohm))
+
+
+def ports_of(layout: Placement, built: Placement | None, radiator: Radiator) -> BoolArray:
+    """[ports of `built`]: whether the port belongs to one of `layout`'s elements."""
+    is_fed = np.zeros((built or layout).count, bool)
+    is_fed[layout.indices_in(built) if built else slice(None)] = True
+    return np.repeat(is_fed, len(radiator.feed))
 
 
 def source_volts(weights: ComplexArray, source_ohm: float) -> ComplexArray:

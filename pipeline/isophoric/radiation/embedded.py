@@ -1,40 +1,87 @@
 """An array known by its S-matrix and embedded patterns, from which any drive follows."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from itertools import islice
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from isophoric.errors import InputError
-from isophoric.geometry.arguments import refuse_unless_real
-from isophoric.geometry.arrays import ComplexArray
+from isophoric.geometry.arguments import refuse_unless_instance, refuse_unless_real
+from isophoric.geometry.arrays import ComplexArray, FloatArray
 from isophoric.geometry.direction import Direction, refuse_unless_direction
-from isophoric.geometry.layout import Layout
-from isophoric.radiation.beam import Beam, source_volts
+from isophoric.geometry.placement import Placement
+from isophoric.radiation.beam import Beam, ports_of, source_volts
 from isophoric.radiation.far_field import FarField, Grid
-from isophoric.radiation.radiator import Radiator
+from isophoric.radiation.radiator import Radiator, port_weights
+
+Drive = tuple[Direction, ArrayLike]  # a steering, and weights
 
 _CACHE_BYTES = 400e6
+_BLOCK_BYTES = 50e6
 
 
 @dataclass(frozen=True, eq=False)
 class EmbeddedArray:
-    """One frequency, in whose wavelengths `layout` is given. `s` [H, H] is in `port_ohm`.
+    """Every port of an array at one frequency. Ports are numbered element by element.
 
-    `patterns()` yields each port's r·E [2, theta, phi] for one incident watt, with the phase
-    referred to that element's own (x, y). `steer` and `source_ohm` are the design's.
+    Attributes:
+        layout: The H elements that are fed, in wavelengths at this frequency.
+        radiator: What each element is, with its ports' `feed` weights and `port_ohm`.
+        s: The [ports, ports] S-matrix in `radiator.port_ohm`; NaN if it is not known.
+        grid: The `theta_deg` and `phi_deg` of the patterns.
+        patterns: Yields each port's r·E [2 (theta, phi), theta, phi] in peak volts for one
+            incident watt, with the phase referred to its element's own (x, y).
+        steer: The design's steering.
+        source_ohm: The design's source resistance.
+        built: Every built element, where some end in the port impedance and are not fed.
+        power_shares: [ports] fractions of a watt incident on each port alone: `radiated`,
+            `reflected`, `coupled`, `dissipated` and `surface_wave`, as far as they are known.
     """
 
-    layout: Layout
+    layout: Placement
     radiator: Radiator
     s: ComplexArray
     grid: Grid
     patterns: Callable[[], Iterator[ComplexArray]]
     steer: Direction
     source_ohm: float
+    built: Placement | None = None
+    power_shares: dict[str, FloatArray] = field(default_factory=dict)
+    _cache: list[ComplexArray] = field(default_factory=list, init=False, repr=False)
+
+    @property
+    def sites(self) -> Placement:
+        """Every built element, fed or not."""
+        return self.built or self.layout
+
+    @property
+    def port_positions(self) -> FloatArray:
+        """[ports, 2]: where each port's element stands, in wavelengths."""
+        return np.repeat(self.sites.positions, len(self.radiator.feed), axis=0)
+
+    @property
+    def knows_s(self) -> bool:
+        """False for imported patterns that came without an S-matrix."""
+        return bool(np.isfinite(self.s[0, 0]))
+
+    def feeding(self, layout: Placement) -> "EmbeddedArray":
+        """The same hardware with another `layout` fed, and the other elements terminated.
+
+        `layout` holds some of `sites`, as `sites.chosen(picked)` gives for [sites] booleans.
+        """
+        refuse_unless_instance("layout", layout, Placement, "array.sites.chosen(picked)")
+        try:
+            layout.indices_in(self.sites)
+        except KeyError:
+            raise InputError(
+                "this layout has an element where none is built; use array.sites.chosen(picked)"
+            ) from None
+        other = replace(self, layout=layout, built=self.sites)
+        object.__setattr__(other, "_cache", self._cache)
+        return other
 
     def drive(
         self,
@@ -42,32 +89,38 @@ class EmbeddedArray:
         weights: ArrayLike = 1.0,
         source_ohm: float | None = None,
     ) -> Beam:
-        """The beam of these complex `weights` [H] times the steering phases.
+        """The array driven anew. What is not given stays as designed.
 
-        A weight of 1 is one available watt, or one volt if `source_ohm` is 0. A port of weight
-        0 stays terminated in `source_ohm`. What is not given stays as designed.
+        Args:
+            steer: Where to steer, by time delay.
+            weights: Complex factors on the steering phases: one number, [H], or a [P, Q] table.
+                1 is one available watt, or one volt if `source_ohm` is 0. An element of weight 0
+                stays terminated in `source_ohm`.
+            source_ohm: The resistance of each source.
         """
-        z0, identity = self.radiator.port_ohm, np.eye(self.layout.count)
-        steer = self.steer if steer is None else steer
-        ohm = self.source_ohm if source_ohm is None else source_ohm
-        refuse_unless_direction(steer)
-        refuse_unless_real(source_ohm=ohm)
-        if ohm < 0:
-            raise InputError(f"source_ohm must be 0 or more, and not {ohm}")
-        phased = self.layout.checked_weights(weights) * self.layout.steering_weights(steer)
-        # Waves in √W, for which V = √(2 z0) (a + b) and I = √(2 / z0) (a − b).
-        loaded = (z0 + ohm) * identity + (z0 - ohm) * self.s
-        incident = np.linalg.solve(loaded, source_volts(phased, ohm) * np.sqrt(z0 / 2))
-        outgoing = self.s @ incident
-        return Beam(
-            layout=self.layout,
-            radiator=self.radiator,
-            steer=steer,
-            source_ohm=ohm,
-            voltage=np.sqrt(2 * z0) * (incident + outgoing),
-            current=np.sqrt(2 / z0) * (incident - outgoing),
-            far_field=FarField(self.grid, self._summed(incident), self.layout.centre),
-        )
+        if not self._cache and len(self.s) * self._pattern_bytes <= _CACHE_BYTES:
+            self._cache.extend(self._blocks())
+        return next(self.beams([(self.steer if steer is None else steer, weights)], source_ohm))
+
+    def beams(self, drives: Iterable[Drive], source_ohm: float | None = None) -> Iterator[Beam]:
+        """`drive` for each (steer, weights): many to one reading of the patterns, none kept."""
+        z0, ohm = self.radiator.port_ohm, self.source_ohm if source_ohm is None else source_ohm
+        left = iter(drives)
+        while some := list(islice(left, self._at_once)):
+            incident = self.incident(np.array([self._phased(*drive) for drive in some]), ohm)
+            waves = zip(some, incident, incident @ self.s.T, self._summed(incident), strict=True)
+            for (steer, _), into, out, summed in waves:
+                yield Beam(
+                    layout=self.layout,
+                    radiator=self.radiator,
+                    steer=steer,
+                    source_ohm=ohm,
+                    voltage=np.sqrt(2 * z0) * (into + out),
+                    current=np.sqrt(2 / z0) * (into - out),
+                    far_field=FarField(self.grid, summed, self.sites.centre),
+                    built=self.built,
+                    available_w=None if self.knows_s else float(np.vdot(into, into).real),
+                )
 
     @property
     def reciprocity_error(self) -> float:
@@ -77,21 +130,47 @@ class EmbeddedArray:
     @property
     def largest_singular_value(self) -> float:
         """At most 1 for a passive array."""
-        return float(np.linalg.norm(self.s, 2))
+        return float(np.linalg.norm(self.s, 2)) if self.knows_s else math.nan
+
+    def incident(self, phased: ComplexArray, source_ohm: float | None = None) -> ComplexArray:
+        """[N, ports] incident waves in √W, of N sets of port weights [N, ports]."""
+        z0, ohm = self.radiator.port_ohm, self.source_ohm if source_ohm is None else source_ohm
+        refuse_unless_real(source_ohm=ohm)
+        if ohm < 0:
+            raise InputError(f"source_ohm must be 0 or more, and not {ohm}")
+        if ohm == z0:
+            return phased
+        if not self.knows_s:
+            raise InputError(
+                f"sources of {ohm:g} ohm need the S-matrix, which this array lacks; "
+                f"leave source_ohm at {z0:g}, or import S with the patterns"
+            )
+        ends = np.where(ports_of(self.layout, self.built, self.radiator), ohm, z0)
+        loaded = np.diag(z0 + ends) + (z0 - ends)[:, None] * self.s
+        return np.linalg.solve(loaded, source_volts(phased.T, ohm) * np.sqrt(z0 / 2)).T
+
+    def _phased(self, steer: Direction, weights: ArrayLike) -> ComplexArray:
+        refuse_unless_direction(steer)
+        return port_weights(self.layout, self.sites, self.radiator, steer, weights)
 
     def _summed(self, incident: ComplexArray) -> ComplexArray:
-        if self.layout.count * math.prod(self.grid.shape) * 16 <= _CACHE_BYTES:
-            return np.tensordot(incident.astype(np.complex64), self._cached, axes=1)
-        total = np.zeros((2, *self.grid.shape), complex)
-        for wave, pattern in zip(incident, self._from_origin(), strict=True):
-            total += wave * pattern
+        total, done = np.zeros((len(incident), 2, *self.grid.shape), np.complex64), 0
+        for block in self._cache or self._blocks():
+            waves = incident[:, done : done + len(block)].astype(np.complex64)
+            total += np.tensordot(waves, block, axes=1)
+            done += len(block)
         return total
 
-    @cached_property
-    def _cached(self) -> ComplexArray:
-        row = np.dtype((np.complex64, (2, *self.grid.shape)))
-        return np.fromiter(self._from_origin(), row, self.layout.count)
+    def _blocks(self) -> Iterator[ComplexArray]:
+        """The patterns, referred to the origin, a few ports at a time."""
+        ports = zip(self.port_positions, self.patterns(), strict=True)
+        while block := list(islice(ports, self._at_once)):
+            yield np.array([one * self.grid.phase(at) for at, one in block], np.complex64)
 
-    def _from_origin(self) -> Iterator[ComplexArray]:
-        for position, pattern in zip(self.layout.positions, self.patterns(), strict=True):
-            yield pattern * self.grid.phase(position)
+    @property
+    def _pattern_bytes(self) -> int:
+        return math.prod(self.grid.shape) * 16
+
+    @property
+    def _at_once(self) -> int:
+        return max(int(_BLOCK_BYTES / self._pattern_bytes), 1)

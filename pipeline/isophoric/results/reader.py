@@ -3,7 +3,7 @@
 import json
 import math
 from collections.abc import Iterator
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
@@ -14,31 +14,34 @@ import numpy as np
 from isophoric.errors import InputError
 from isophoric.formats.hdf5 import attributes, reading, refuse_newer
 from isophoric.geometry.arguments import refuse_unless_instance
-from isophoric.geometry.arrays import ComplexArray, FloatArray
+from isophoric.geometry.arrays import ComplexArray
 from isophoric.geometry.direction import Direction
-from isophoric.geometry.lattice import Lattice
-from isophoric.geometry.layout import Layout
 from isophoric.radiation.beam import Beam
-from isophoric.radiation.element import ClosedFormElement, TabulatedElement
-from isophoric.radiation.embedded import EmbeddedArray
-from isophoric.radiation.far_field import FarField, Grid
-from isophoric.radiation.metrics import Figures
+from isophoric.radiation.main_region import MainRegion
 from isophoric.radiation.pattern import AnalyticPattern
-from isophoric.radiation.radiator import Radiator
-from isophoric.radiators.registry import RADIATORS, radiator_type
-from isophoric.results.result import Model, Result
+from isophoric.results.model import Model
+from isophoric.results.parts import read_columns, read_element, read_figures, read_layout
+from isophoric.results.result import Result
+from isophoric.results.stored_ports import read_beam, read_embedded
+from isophoric.results.stored_radiator import read_radiator
+from isophoric.results.stored_verdicts import read_envelope, read_verdicts
 from isophoric.results.writer import FORMAT_VERSION
 from isophoric.theory.bounds import Bounds
+from isophoric.verdicts.envelope import Envelope
+from isophoric.verdicts.measure import Driven, field_figures
 from isophoric.verdicts.requirements import Requirements
-from isophoric.verdicts.scan import Scan
+from isophoric.verdicts.scan import Scan, scan_steerings
 from isophoric.verdicts.tolerance import Errors, Tolerance
-from isophoric.verdicts.verdict import Verdict
 
 _KIND = "result.h5 of isophoric"
 
 
 def open_result(path: str | PathLike[str]) -> Result:
-    """Open a design's `result.h5`, or the folder that holds it. No solver is needed."""
+    """Open a design's result, of any released format version. No solver is needed.
+
+    Args:
+        path: Its `result.h5`, or the folder that holds it.
+    """
     refuse_unless_instance("path", path, str | PathLike, "'results/my-array'")
     source = Path(path, "result.h5") if Path(path).is_dir() else Path(path)
     with reading(source, _KIND) as file:
@@ -63,12 +66,15 @@ def open_result(path: str | PathLike[str]) -> Result:
             notes=tuple(json.loads(root["notes"])),
             warnings=tuple(json.loads(root["warnings"])),
             rejected=tuple(json.loads(root["rejected"])),
+            sites=read_layout(file["sites"]) if "sites" in file else None,
         )
         models, baselines = (
-            {name: _read_model(name, node, result) for name, node in file[parent].items()}
+            {name: _read_model(name, node, result, source) for name, node in file[parent].items()}
             for parent in ("models", "baselines")
         )
-    return replace(result, models=models, baselines=baselines)
+        simulated = (m.pattern.radiator for m in models.values() if isinstance(m.pattern, Beam))
+        radiator = read_radiator(file["radiator"]) if "radiator" in file else next(simulated, None)
+    return replace(result, models=models, baselines=baselines, radiator=radiator)
 
 
 def stored_fingerprint(path: Path) -> str | None:
@@ -80,97 +86,72 @@ def stored_fingerprint(path: Path) -> str | None:
         return None
 
 
-def read_layout(node: h5py.Group) -> Layout:
-    return Layout(node["mask"][...], Lattice(node["d1"][...], node["d2"][...]))
-
-
-def read_element(node: h5py.Group) -> ClosedFormElement | TabulatedElement:
-    if "model" in node.attrs:
-        return ClosedFormElement(node.attrs["model"], float(node.attrs["exponent"]))
-    return TabulatedElement(node["theta_deg"][...], node["phi_deg"][...], node["power"][...])
-
-
-def read_radiator(node: h5py.Group) -> Radiator:
-    """From the group below `node` that is named by the radiator's kind."""
-    kind = next(kind for kind in RADIATORS if kind in node)
-    stored = attributes(node[kind]).items()
-    return radiator_type(kind)(**{k: tuple(v) if isinstance(v, list) else v for k, v in stored})
-
-
-def read_figures(node: h5py.Group) -> Figures:
-    stored = attributes(node)
-    stored |= {key: tuple(stored[key]) for key in ("sll_uv", "peak_sll_uv")}
-    return Figures(**{field.name: stored[field.name] for field in fields(Figures)})
-
-
-def read_columns(node: h5py.Group) -> dict[str, FloatArray]:
-    return {name: column[...] for name, column in node.items() if not column.is_scale}
-
-
-def _read_model(name: str, node: h5py.Group, result: Result) -> Model:
-    stored = attributes(node)
+def _read_model(name: str, node: h5py.Group, result: Result, path: Path) -> Model:
+    stored, embedded = attributes(node), {}
     layout = read_layout(node["layout"]) if "layout" in node else result.layout
-    model = Model(
+    pattern: Driven = AnalyticPattern(layout, result.element, result.steer)
+    if "driven" in node:
+        pattern = read_beam(node, layout, result.steer)
+        if "embedded" in node:
+            patterns = partial(_patterns, path.absolute(), result.fingerprint)
+            embedded = read_embedded(node, pattern, result.frequency_hz, patterns)
+    scan = _read_scan(node["scan"]) if "scan" in node else None
+    region = None
+    if "region_shape" in stored:
+        region = MainRegion(tuple(stored["region_shape"]), stored["region_count"])
+    if "envelope" in node:
+        envelope = read_envelope(node)
+    else:
+        envelope = _version_1_envelope(node, pattern, scan, result)
+        region = MainRegion(result.layout.shape, result.layout.count)
+    return Model(
         name=name,
-        pattern=AnalyticPattern(layout, result.element, result.steer),
+        pattern=pattern,
         figures=read_figures(node),
-        verdicts=_read_verdicts(node["verdicts"]),
-        scan=_read_scan(node["scan"]) if "scan" in node else None,
+        verdicts=read_verdicts(node["verdicts"], envelope),
+        envelope=envelope,
+        region=region,
+        solver_version=stored.get("solver_version"),
+        checks=attributes(node["checks"]) if "checks" in node else {},
+        embedded=embedded,
+        scan=scan,
         tolerance=_read_tolerance(node["tolerance"]) if "tolerance" in node else None,
     )
-    if "driven" not in node:
-        return model
-    radiator, driven = read_radiator(node), node["driven"]
-    field = np.array([driven["e_theta"][...], driven["e_phi"][...]])
-    far_field = FarField(_grid(driven), field, layout.centre)
-    ports = driven["voltage"][...], driven["current"][...]
-    return replace(
-        model,
-        pattern=Beam(layout, radiator, result.steer, stored["source_ohm"], *ports, far_field),
-        solver_version=stored["solver_version"],
-        checks=attributes(node["checks"]),
-        embedded=_read_embedded(node, radiator, result) if "embedded" in node else {},
+
+
+def _version_1_envelope(
+    node: h5py.Group, pattern: Driven, scan: Scan | None, result: Result
+) -> Envelope:
+    """Version 1 judged the design's steering and its scan, at the design's frequency alone."""
+    verdicts, design = node["verdicts"], result.design
+    values = dict(zip(verdicts["quantity"].asstr()[...], verdicts["value"][...], strict=True))
+    values["true_directivity_dbi"] = node.attrs["true_directivity_dbi"]
+    if isinstance(pattern, Beam):
+        values |= pattern.port_figures | field_figures(pattern)
+    steerings = scan_steerings(scan.theta_deg, scan.phi_deg) if scan else []
+    scanned = {k.replace("worst", "active"): x for k, x in scan.values.items()} if scan else {}
+    unknown = np.full(len(steerings), math.nan)
+    asked = {
+        "scan": design.get("scan") and not scan,
+        "scan cone": design.get("scan_cone_deg"),
+        "band": len((design.get("fullwave") or {}).get("band_hz", ())) > 1,
+    }
+    return Envelope(
+        steerings=(result.steer, *steerings),
+        frequency_hz=np.array([result.frequency_hz or math.nan]),
+        design_index=0,
+        values={k: np.append(x, scanned.get(k, unknown))[None] for k, x in values.items()},
+        left_out=tuple(name for name in asked if asked[name]),
     )
 
 
-def _read_embedded(
-    node: h5py.Group, radiator: Radiator, result: Result
-) -> dict[float, EmbeddedArray]:
-    path, holder = Path(node.file.filename).absolute(), node["embedded"]
-    return {
-        frequency: EmbeddedArray(
-            layout=result.layout.scaled(frequency / (result.frequency_hz or frequency)),
-            radiator=radiator,
-            s=node["s"][index],
-            grid=_grid(holder),
-            patterns=partial(_patterns, path, holder.name, index, result.fingerprint),
-            steer=result.steer,
-            source_ohm=float(node.attrs["source_ohm"]),
-        )
-        for index, frequency in enumerate(node["frequency_hz"][...].tolist())
-    }
-
-
-def _patterns(path: Path, holder: str, frequency: int, fingerprint: str) -> Iterator[ComplexArray]:
+def _patterns(path: Path, fingerprint: str, holder: str, frequency: int) -> Iterator[ComplexArray]:
     with reading(path, _KIND) as file:
         if file.attrs["fingerprint"] != fingerprint:
             raise InputError(f"{path} was rewritten after it was opened; open it again")
         e_theta, e_phi = file[holder]["e_theta"], file[holder]["e_phi"]
         for port in range(e_theta.shape[1]):
             yield np.array([e_theta[frequency, port], e_phi[frequency, port]])
-
-
-def _grid(node: h5py.Group) -> Grid:
-    return Grid(360 / len(node["phi_deg"]), over_ground=bool(node["theta_deg"][-1] == 90))
-
-
-def _read_verdicts(node: h5py.Group) -> tuple[Verdict, ...]:
-    def stated(name: str) -> list[float | None]:
-        return [None if math.isnan(number) else number for number in node[name][...].tolist()]
-
-    columns = [node["value"][...].tolist(), stated("required"), stated("bound")]
-    certified = (node["certified"][...] == 1).tolist()
-    return tuple(map(Verdict, node["quantity"].asstr()[...], *columns, certified))
 
 
 def _read_scan(node: h5py.Group) -> Scan:

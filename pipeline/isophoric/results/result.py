@@ -1,7 +1,7 @@
 """One design's results, and what can be computed from them with no solver."""
 
-from collections.abc import Iterator, Set
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,50 +12,49 @@ from isophoric.formats.quantities import parse_frequency_hz
 from isophoric.geometry.arguments import refuse_unless_instance, refuse_unless_real
 from isophoric.geometry.arrays import FloatArray
 from isophoric.geometry.direction import Direction
-from isophoric.geometry.layout import Layout
+from isophoric.geometry.placement import Placement
 from isophoric.radiation.beam import Beam
-from isophoric.radiation.element import ClosedFormElement, Pattern, TabulatedElement
-from isophoric.radiation.embedded import EmbeddedArray
-from isophoric.radiation.metrics import Figures
+from isophoric.radiation.element import ClosedFormElement, TabulatedElement
+from isophoric.radiation.embedded import Drive, EmbeddedArray
 from isophoric.radiation.pattern import AnalyticPattern
+from isophoric.radiation.radiator import Radiator
+from isophoric.results.model import Model
 from isophoric.theory.bounds import Bounds
+from isophoric.verdicts.measure import Driven, figures_over
 from isophoric.verdicts.requirements import Requirements
-from isophoric.verdicts.scan import Scan, scan
+from isophoric.verdicts.scan import Angles, Scan, scan, scan_steerings
 from isophoric.verdicts.tolerance import Errors, Tolerance, monte_carlo
-from isophoric.verdicts.verdict import Verdict
 
 if TYPE_CHECKING:
     import skrf
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    """One account of the driven array: `analytic`, `openems`, `nec2`, or a baseline layout.
-
-    `embedded` holds the array at each frequency in hertz, and is empty without `ports: each`.
-    `checks` are the solver's worst figures over its runs.
-    """
-
-    name: str
-    pattern: AnalyticPattern | Beam
-    figures: Figures
-    verdicts: tuple[Verdict, ...]
-    solver_version: str | None = None
-    checks: dict[str, float] = field(default_factory=dict)
-    embedded: dict[float, EmbeddedArray] = field(default_factory=dict)
-    scan: Scan | None = None
-    tolerance: Tolerance | None = None
-
-
-@dataclass(frozen=True, eq=False)
 class Result:
-    """The content of a `result.h5`.
+    """The content of a `result.h5`. Lengths are in wavelengths at the design frequency.
 
-    `design` is the resolved design, and `fingerprint` its hash. `bounds` is None, and
-    `predictions` and `by_shift` ([σx, σy] from the chosen layout) are empty, unless the mask is
-    a difference set. `paper` holds the printed figures that the design is compared with, by
-    `bounds`, `analytic` and `fullwave`, and then by quantity. `rejected` says why smaller
-    sets lost.
+    Attributes:
+        name: The design's.
+        design: The resolved design, as plain data.
+        fingerprint: Its hash.
+        package_version: The release of isophoric that wrote it.
+        frequency_hz: The design frequency; None if nothing needed one.
+        layout: The H elements that are fed: `positions` [H, 2], and on a lattice `mask` [P, Q].
+        steer: The design's steering.
+        require: Its requirements.
+        element_name: The element for which the layout was chosen.
+        element: That element's power pattern.
+        models: Each account of the array, by name.
+        bounds: The closed-form bounds. None unless the layout is a difference set.
+        predictions: A set's mean `directivity_db` and its filled aperture's `beamwidth_deg`.
+        by_shift: [σx, σy] by figure: each cyclic shift of a set, counted from `layout`.
+        baselines: Other layouts to compare with, without coupling, by name.
+        paper: The paper's printed figures, by `bounds`, `analytic` or `fullwave`, and quantity.
+        notes: What synthesis did.
+        warnings: What to beware of.
+        rejected: Why smaller layouts lost.
+        sites: Every site from which `layout` was chosen; None in format version 1.
+        radiator: The element as it is built, with its tuned dimensions; None for a mere pattern.
     """
 
     name: str
@@ -63,7 +62,7 @@ class Result:
     fingerprint: str
     package_version: str
     frequency_hz: float | None
-    layout: Layout
+    layout: Placement
     steer: Direction
     require: Requirements
     element_name: str
@@ -77,14 +76,22 @@ class Result:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     rejected: tuple[str, ...] = ()
+    sites: Placement | None = None
+    radiator: Radiator | None = None
 
     def model(self, name: str | None = None) -> Model:
-        """The named model, or else the fullest: every port, then full-wave, then analytic."""
+        """The model or baseline of that `name`.
+
+        By default the fullest: full-wave or imported with every port, then driven together, then
+        the reduced model, then analytic.
+        """
+
+        def fullness(model: Model) -> tuple[bool, ...]:
+            return bool(model.solver_version), model.name != "reduced", bool(model.embedded)
+
         if name is None:
-            return max(
-                self.models.values(), key=lambda m: (bool(m.embedded), bool(m.solver_version))
-            )
-        refuse_unless_instance("model", name, str, "'nec2'")
+            return max(self.models.values(), key=fullness)
+        refuse_unless_instance("model", name, str, "'analytic'")
         if name not in self.models | self.baselines:
             known = ", ".join(self.models | self.baselines)
             raise InputError(f"design {self.name} has no model {name!r}; it has {known}")
@@ -93,7 +100,12 @@ class Result:
     def array(
         self, model: str | None = None, frequency_hz: float | str | None = None
     ) -> EmbeddedArray:
-        """The S-matrix and embedded patterns, at the design frequency unless another is given."""
+        """The S-matrix and embedded patterns at one frequency.
+
+        Args:
+            model: Its name; by default the fullest. It needs `ports: each`.
+            frequency_hz: One of the band, in hertz or as "2.4 GHz"; by default the design's.
+        """
         stored = self._embedded(model)
         wanted = self.frequency_hz if frequency_hz is None else parse_frequency_hz(frequency_hz)
         for frequency, array in stored.items():
@@ -103,14 +115,25 @@ class Result:
         raise InputError(f"design {self.name} was not simulated at {wanted:g} Hz; it has {listed}")
 
     def network(self, model: str | None = None, z0_ohm: float | None = None) -> "skrf.Network":
-        """The S-matrix over the band, renormalised to `z0_ohm` if that is given."""
+        """The S-matrix over the band, [F, ports, ports], as a scikit-rf Network.
+
+        Args:
+            model: Its name; by default the fullest. It needs `ports: each`.
+            z0_ohm: Renormalise to this; by default the port impedance stays.
+        """
         import skrf  # slow to import, and seldom needed
 
         stored = self._embedded(model)
+        first = next(iter(stored.values()))
+        if not first.knows_s:
+            raise InputError(
+                f"the patterns of design {self.name} came without an S-matrix; "
+                "name a Touchstone file under `imported: {s: ...}`"
+            )
         network = skrf.Network(
             frequency=skrf.Frequency.from_f(list(stored), unit="Hz"),
             s=np.array([array.s for array in stored.values()], complex),
-            z0=next(iter(stored.values())).radiator.port_ohm,
+            z0=first.radiator.port_ohm,
             name=self.name,
         )
         if z0_ohm is not None:
@@ -128,61 +151,78 @@ class Result:
         weights: ArrayLike = 1.0,
         source_ohm: float | None = None,
     ) -> AnalyticPattern | Beam:
-        """The array driven anew. What is not given stays as in the design."""
-        stored, steer = self.model(model).pattern, self.steer if steer is None else steer
-        if isinstance(stored, AnalyticPattern):
-            if source_ohm is not None:
-                raise InputError("source_ohm needs a full-wave model; this one has no coupling")
-            return AnalyticPattern(stored.layout, self.element, steer, weights)
-        return self.array(model).drive(steer, weights, source_ohm)
+        """The array driven anew: a `Beam` if the model has coupling.
+
+        Args:
+            model: Its name; by default the fullest. A solver's needs `ports: each`.
+            steer: By default the design's.
+            weights: Complex factors on the steering phases: one number, [H], or a [P, Q] table.
+                1 is one available watt an element, or one volt if `source_ohm` is 0.
+            source_ohm: The resistance of each source; by default the design's.
+        """
+        steer = self.steer if steer is None else steer
+        if isinstance(self.model(model).pattern, Beam):
+            return self.array(model).drive(steer, weights, source_ohm)
+        return next(iter(self._driven(model, [(steer, weights)], source_ohm)))
 
     def scan(
         self,
         model: str | None = None,
         *,
-        theta_deg: ArrayLike | Iterator[float] | Set[float] = range(0, 65, 5),
+        theta_deg: Angles = range(0, 65, 5),
         phi_deg: float = 0.0,
         source_ohm: float | None = None,
     ) -> Scan:
-        """Figures of merit and worst active VSWR against the steering angle, beside the bounds."""
-        return scan(
-            lambda steer: self.drive(model, steer=steer, source_ohm=source_ohm),
-            self.model(model).pattern.layout,
-            self.element,
-            self.require,
-            theta_deg,
-            phi_deg,
-        )
+        """Every figure against the steering angle, beside the bounds.
+
+        Args:
+            model: Its name; by default the fullest. A solver's needs `ports: each`.
+            theta_deg: The angles from broadside, between −90 and 90.
+            phi_deg: The plane of the scan.
+            source_ohm: The resistance of each source; by default the design's.
+        """
+        found, steerings = self.model(model), scan_steerings(theta_deg, phi_deg)
+        patterns = self._driven(model, [(steer, 1.0) for steer in steerings], source_ohm)
+        measured = figures_over(patterns, self.require, found.region)
+        bounded = found.layout if found.has_bounds else None
+        return scan(steerings, measured, bounded, self.element, self.require)
 
     def tolerance(self, model: str | None = None, *, errors: Errors) -> Tolerance:
-        """The chance of meeting the requirements when the sources have these errors."""
+        """The chance of meeting the requirements, at the design's steering and frequency.
 
-        def weighted(weights: ArrayLike) -> Pattern:
-            return self.drive(model, weights=weights)
+        Args:
+            model: Its name; by default the fullest. A solver's needs `ports: each`.
+            errors: Those of the sources, and how many arrays to draw.
+        """
 
-        layout = self.model(model).pattern.layout
-        return monte_carlo(weighted, layout, self.steer, self.require, errors)
+        def weighted(drawn: Iterable[ArrayLike]) -> Iterable[Driven]:
+            return self._driven(model, ((self.steer, weights) for weights in drawn))
+
+        found = self.model(model)
+        return monte_carlo(weighted, found.layout.count, self.require, errors, found.region)
 
     @property
     def solver_differences(self) -> dict[str, float]:
-        """openEMS minus NEC-2 by quantity, and the largest |ΔS|; empty unless both ran."""
+        """openEMS minus NEC-2; empty unless both ran. `Model.minus` compares any two."""
         if not {"openems", "nec2"} <= self.models.keys():
             return {}
-        first, second = self.models["openems"], self.models["nec2"]
-        pairs = zip(first.verdicts, second.verdicts, strict=True)
-        differences = {one.quantity: one.value - other.value for one, other in pairs}
-        if first.embedded and second.embedded:
-            gaps = [np.abs(first.embedded[f].s - second.embedded[f].s) for f in first.embedded]
-            worst = np.max(gaps, axis=0)
-            differences["s_diagonal"] = float(worst.diagonal().max())
-            differences["s_off_diagonal"] = float((worst - np.diag(worst.diagonal())).max())
-        return differences
+        return self.models["openems"].minus(self.models["nec2"])
+
+    def _driven(
+        self, model: str | None, drives: Iterable[Drive], source_ohm: float | None = None
+    ) -> Iterable[Driven]:
+        if isinstance(stored := self.model(model).pattern, Beam):
+            return self.array(model).beams(drives, source_ohm)
+        if source_ohm is not None:
+            raise InputError("source_ohm needs a full-wave model; this one has no coupling")
+        return (replace(stored, steer=steer, weights=weights) for steer, weights in drives)
 
     def _embedded(self, model: str | None) -> dict[float, EmbeddedArray]:
         found = self.model(model)
         if not found.embedded:
+            others = [f", or name the model {m.name!r}" for m in self.models.values() if m.embedded]
             raise InputError(
                 f"model {found.name} of design {self.name} has no S-matrix or embedded patterns; "
-                "run the design with `fullwave: {ports: each}`"
+                f"run the design with `fullwave: {{ports: each}}`{''.join(others[:1])}"
             )
         return found.embedded

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from isophoric.geometry.arrays import FloatArray
+from isophoric.geometry.arrays import BoolArray, FloatArray
 from isophoric.radiation.metrics import FIGURE_NAMES
 
 # These need a model with ports: no pattern alone tells them.
@@ -27,6 +27,7 @@ class Level:
 
     @property
     def quantity(self) -> str:
+        """Its name among verdicts and stored figures."""
         return f"level_db({self.u:g}, {self.v:g})"
 
 
@@ -77,6 +78,11 @@ def is_floor(quantity: str) -> bool:
     return quantity in _FLOORS
 
 
+def is_level(quantity: str) -> bool:
+    """Whether this is a required direction's `Level.quantity`."""
+    return quantity.startswith("level_db(")
+
+
 def margin(quantity: str, value: _Values, limit: float) -> _Values:
     """How far `value` is on the good side of `limit`, in its own unit; negative if it fails."""
     return value - limit if is_floor(quantity) else limit - value
@@ -85,6 +91,11 @@ def margin(quantity: str, value: _Values, limit: float) -> _Values:
 def satisfies(quantity: str, value: float, limit: float) -> bool:
     """Whether `value` is within `limit`, but for rounding. An undefined value is not."""
     return margin(quantity, value, limit) >= -_ROUNDING
+
+
+def satisfied(quantity: str, values: FloatArray, limit: float) -> BoolArray:
+    """`satisfies` for each of `values`."""
+    return margin(quantity, values, limit) >= -_ROUNDING
 
 
 def margin_db(

@@ -1,6 +1,6 @@
 """Figures of merit, bounds and match against the steering angle."""
 
-from collections.abc import Callable, Iterator, Set
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,21 +11,26 @@ from isophoric.geometry.arguments import finite_reals
 from isophoric.geometry.arrays import FloatArray, by_column
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.placement import Placement
-from isophoric.radiation.beam import Beam
 from isophoric.radiation.element import Pattern
-from isophoric.radiation.metrics import FIGURE_NAMES, figures_of_merit
-from isophoric.sets.difference_set import is_difference_set
-from isophoric.verdicts.requirements import Requirements, satisfies
-from isophoric.verdicts.verdict import bounds_by_quantity
+from isophoric.verdicts.requirements import Requirements, is_level, satisfies
+from isophoric.verdicts.verdict import promised_for
+
+Angles = ArrayLike | Iterator[float] | Set[float]
 
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """Each array is [theta]. `values` holds the four figures, and `worst_vswr` with coupling.
+    """One model steered through a plane, at the design's frequency.
 
-    `bounds` holds the closed-form bound of each figure that has one, at each angle.
-    `requirement_fails_deg` and `bound_fails_deg` give, for each figure that has a requirement
-    or a bound, the scanned angle nearest to broadside at which it fails; NaN if none does.
+    Attributes:
+        theta_deg: [theta], rising.
+        phi_deg: The plane.
+        values: [theta] by quantity: every figure that the model can compute, but for required
+            levels. `worst_vswr` is `active_vswr`. What is relative to a null is NaN.
+        bounds: [theta] by quantity: a difference set's closed-form bounds.
+        requirement_fails_deg: For each requirement that the model can judge, the angle nearest
+            to broadside at which it fails; NaN if none does.
+        bound_fails_deg: The same for each bound.
     """
 
     theta_deg: FloatArray
@@ -36,31 +41,35 @@ class Scan:
     bound_fails_deg: dict[str, float]
 
 
-def scan(
-    steered: Callable[[Direction], Pattern],
-    layout: Placement,
-    element: Pattern,
-    require: Requirements,
-    theta_deg: ArrayLike | Iterator[float] | Set[float],
-    phi_deg: float,
-) -> Scan:
-    """Steer through `theta_deg`. Required levels, which belong to one steering, are left out."""
+def scan_steerings(theta_deg: Angles, phi_deg: float = 0.0) -> list[Direction]:
     angles = list(theta_deg) if isinstance(theta_deg, Iterator | Set) else theta_deg
     theta = np.unique(finite_reals(angles, "theta_deg must be angles, such as [0, 15, 30]"))
-    require = replace(require, levels=())
     if not theta.size:
         raise InputError("theta_deg is empty; give the angles to scan")
-    measured, promised = [], []
-    for steer in [Direction(angle, phi_deg) for angle in theta]:
-        pattern = steered(steer)
-        figures = figures_of_merit(pattern, layout, steer)
-        measured.append({name: getattr(figures, name) for name in FIGURE_NAMES})
-        if isinstance(pattern, Beam):
-            measured[-1]["worst_vswr"] = np.nanmax(pattern.active_vswr)
-        if is_difference_set(layout.mask):
-            case = (layout.shape, layout.count, layout.lattice, element, steer)
-            promised.append(bounds_by_quantity(*case, require))
-    values, bounds = by_column(measured), by_column(promised)
+    return [Direction(angle, phi_deg) for angle in theta.tolist()]
+
+
+def scan(
+    steerings: Sequence[Direction],
+    measured: dict[str, FloatArray],
+    bounded: Placement | None,
+    element: Pattern,
+    require: Requirements,
+) -> Scan:
+    """Judge what `figures_over` has `measured` at the `scan_steerings`.
+
+    `bounded` is the layout, if it is a difference set whose bounds are claimed.
+    """
+    theta, require = np.array([x.theta_deg for x in steerings]), replace(require, levels=())
+    values = {name: column for name, column in measured.items() if not is_level(name)}
+    if "active_vswr" in values:
+        values["worst_vswr"] = values["active_vswr"]
+    with np.errstate(divide="ignore", invalid="ignore"):  # in the element's null
+        bounds = by_column(
+            [promised_for(bounded, element, x, require) for x in steerings if bounded]
+        )
+    in_null = np.isnan(values["directivity_db"])
+    bounds = {name: np.where(in_null, np.nan, column) for name, column in bounds.items()}
 
     def nearest(failed: list[bool]) -> float:
         return float(min(theta[failed], key=abs, default=np.nan))
@@ -74,9 +83,11 @@ def scan(
 
     return Scan(
         theta_deg=theta,
-        phi_deg=float(phi_deg),
+        phi_deg=float(steerings[0].phi_deg),
         values=values,
         bounds=bounds,
-        requirement_fails_deg={name: first_miss(name, x) for name, x in require.limits.items()},
+        requirement_fails_deg={
+            name: first_miss(name, x) for name, x in require.limits.items() if name in values
+        },
         bound_fails_deg={name: first_break(name) for name in bounds},
     )

@@ -1,6 +1,6 @@
 """A seeded Monte Carlo of amplitude errors, phase errors and dead elements."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,17 +12,22 @@ from isophoric.geometry.arguments import (
     refuse_unless_whole,
 )
 from isophoric.geometry.arrays import ComplexArray, FloatArray, by_column
-from isophoric.geometry.direction import Direction
-from isophoric.geometry.placement import Placement
-from isophoric.radiation.element import Pattern
-from isophoric.radiation.metrics import figures_of_merit
+from isophoric.radiation.main_region import MainRegion
+from isophoric.verdicts.measure import Driven, values_of
 from isophoric.verdicts.requirements import Requirements, satisfies
-from isophoric.verdicts.verdict import measure
 
 
 @dataclass(frozen=True)
 class Errors:
-    """Independent errors of each source: Gaussian with these deviations, or dead by this chance."""
+    """Independent errors of each element's source.
+
+    Attributes:
+        amplitude_db: The standard deviation of its Gaussian amplitude error.
+        phase_deg: That of its phase error.
+        dead_fraction: Its chance of being dead, from 0 to under 1.
+        trials: How many arrays to draw.
+        seed: The same seed draws the same arrays.
+    """
 
     amplitude_db: float = 0.0
     phase_deg: float = 0.0
@@ -46,8 +51,13 @@ class Errors:
 
 @dataclass(frozen=True, eq=False)
 class Tolerance:
-    """`values` are [trial] by quantity. `chances` gives each requirement's chance of being met,
-    and `chance` that of all at once.
+    """A Monte Carlo of one model, at the design's steering and frequency.
+
+    Attributes:
+        errors: What was drawn.
+        values: [trial] by quantity. A trial with its beam in a null has NaN, and fails.
+        chances: Each requirement's chance of being met, of those that the model can compute.
+        chance: That of meeting all of these at once.
     """
 
     errors: Errors
@@ -65,27 +75,33 @@ class Tolerance:
 
 
 def monte_carlo(
-    weighted: Callable[[ComplexArray], Pattern],
-    layout: Placement,
-    steer: Direction,
+    weighted: Callable[[Iterable[ComplexArray]], Iterable[Driven]],
+    count: int,
     require: Requirements,
     errors: Errors,
+    region: MainRegion | None,
 ) -> Tolerance:
-    """A dead element has no source, but stays in place and terminated."""
+    """`weighted` drives the array with each set of weights [count] in turn.
+
+    A dead element has no source, but stays in place and terminated.
+    """
     refuse_unless_instance("errors", errors, Errors, "Errors(amplitude_db=0.5, phase_deg=5)")
-    random, rows = np.random.default_rng(errors.seed), []
+    random, drawn = np.random.default_rng(errors.seed), []
     for _ in range(errors.trials):
-        gain, phase = random.standard_normal((2, layout.count))
+        gain, phase = random.standard_normal((2, count))
         weights = 10 ** (gain * errors.amplitude_db / 20) + 0j
         weights *= np.exp(1j * np.radians(phase * errors.phase_deg))
-        weights *= random.random(layout.count) >= errors.dead_fraction
-        pattern = weighted(weights if weights.any() else np.ones_like(weights))
-        row = measure(pattern, figures_of_merit(pattern, layout, steer), steer, require)
+        drawn.append(weights * (random.random(count) >= errors.dead_fraction))
+    patterns = weighted(weights if weights.any() else np.ones_like(weights) for weights in drawn)
+    rows = []
+    for weights, pattern in zip(drawn, patterns, strict=True):
+        row = values_of(pattern, require, region)
         # An array with every element dead has no figures, and meets nothing.
         rows.append(row if weights.any() else dict.fromkeys(row, np.nan))
     met = {
         name: [satisfies(name, row[name], limit) for row in rows]
         for name, limit in require.limits.items()
+        if name in rows[0]
     }
     chances = {name: float(np.mean(trials)) for name, trials in met.items()}
     all_met = np.all([*met.values(), [True] * errors.trials], axis=0)

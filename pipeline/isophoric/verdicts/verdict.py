@@ -1,14 +1,18 @@
 """Set a pattern beside the requirements and the bounds, keeping *met* and *certified* apart."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
+from isophoric.geometry.placement import Placement
 from isophoric.radiation.element import Pattern
 from isophoric.radiation.metrics import FIGURE_NAMES, Figures, level_db
+from isophoric.sets.difference_set import is_difference_set
 from isophoric.theory.bounds import closed_form_bounds, sample_level_db
+from isophoric.verdicts.coverage import Coverage, coverage
+from isophoric.verdicts.envelope import Envelope
 from isophoric.verdicts.requirements import Requirements, margin, satisfies
 
 # Eq. 24 is an equality, which the ideal pattern must not fail by the last digit.
@@ -17,10 +21,17 @@ _BOUND_SLACK = 1e-3
 
 @dataclass(frozen=True)
 class Verdict:
-    """One quantity of one pattern. A property is None where it has nothing to compare with.
+    """One quantity of one model, at the design's steering and frequency.
 
-    `certified` means that the bound alone meets the requirement, and that the pattern
-    without coupling keeps that bound.
+    Attributes:
+        quantity: Its name, which states its unit.
+        value: What the model gives; NaN if that is undefined or not `computed`.
+        required: The requirement, or None.
+        bound: The closed-form bound, or None.
+        certified: The bound alone meets the requirement, and the pattern without coupling
+            keeps that bound.
+        coverage: Where the requirement holds over the scan, the scan cone and the band, and
+            where it first fails. None without a requirement.
     """
 
     quantity: str
@@ -28,19 +39,35 @@ class Verdict:
     required: float | None
     bound: float | None
     certified: bool
+    coverage: Coverage | None = None
+
+    @property
+    def computed(self) -> bool:
+        """False if the model cannot tell a required quantity, such as a gain without ports."""
+        return self.coverage is None or self.coverage.worst is not None
 
     @property
     def met(self) -> bool | None:
-        if self.required is None:
+        """Whether `value` meets the requirement; None without one, or if not `computed`."""
+        if self.required is None or not self.computed:
             return None
         return satisfies(self.quantity, self.value, self.required)
 
     @property
+    def met_everywhere(self) -> bool | None:
+        """`coverage.met`: whether it holds over the scan, the scan cone and the band too."""
+        return self.coverage.met if self.coverage else None
+
+    @property
     def margin(self) -> float | None:
-        return None if self.required is None else margin(self.quantity, self.value, self.required)
+        """By how much, in the quantity's unit: negative for a miss, and None where `met` is."""
+        if self.required is None or not self.computed:
+            return None
+        return margin(self.quantity, self.value, self.required)
 
     @property
     def bound_holds(self) -> bool | None:
+        """Whether `value` keeps the bound; None without either."""
         if self.bound is None or math.isnan(self.value):
             return None
         return _keeps(self.quantity, self.value, self.bound)
@@ -78,15 +105,28 @@ def bounds_by_quantity(
     return promised
 
 
+def has_bounds(layout: Placement) -> bool:
+    return layout.has_lattice and is_difference_set(layout.mask)
+
+
+def promised_for(
+    layout: Placement, element: Pattern, steer: Direction, require: Requirements
+) -> dict[str, float]:
+    """`bounds_by_quantity` of a difference set, and nothing for any other layout."""
+    if not has_bounds(layout):
+        return {}
+    return bounds_by_quantity(layout.shape, layout.count, layout.lattice, element, steer, require)
+
+
 def judge(
     values: Mapping[str, float],
     analytic: Mapping[str, float],
     promised: Mapping[str, float],
     require: Requirements,
 ) -> tuple[Verdict, ...]:
-    """A verdict for each of `values`; `analytic` are the same quantities without coupling."""
+    """A verdict for the four figures and each requirement; `analytic` has no coupling."""
     verdicts = []
-    for quantity, value in values.items():
+    for quantity in dict.fromkeys([*FIGURE_NAMES, *require.limits]):
         required, bound = require.limits.get(quantity), promised.get(quantity)
         certified = (
             required is not None
@@ -94,8 +134,19 @@ def judge(
             and satisfies(quantity, bound, required)
             and _keeps(quantity, analytic[quantity], bound)
         )
+        value = values.get(quantity, math.nan)
         verdicts.append(Verdict(quantity, value, required, bound, certified))
     return tuple(verdicts)
+
+
+def covered(verdicts: Iterable[Verdict], envelope: Envelope) -> tuple[Verdict, ...]:
+    """Each with its `coverage`."""
+    return tuple(
+        one
+        if one.required is None
+        else replace(one, coverage=coverage(envelope, one.quantity, one.required))
+        for one in verdicts
+    )
 
 
 def _keeps(quantity: str, value: float, bound: float) -> bool:

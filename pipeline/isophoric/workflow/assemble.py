@@ -1,72 +1,50 @@
 """Turn a design, its layout and its solver runs into a `Result`."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict, dataclass, replace
-from functools import partial
-from pathlib import Path
+from dataclasses import asdict, replace
 
 import numpy as np
 
-from isophoric.errors import SolverError
 from isophoric.formats.yaml_file import read_yaml
-from isophoric.geometry.arrays import ComplexArray
 from isophoric.geometry.layout import Layout
 from isophoric.geometry.placement import Placement
-from isophoric.radiation.beam import Beam
-from isophoric.radiation.element import ClosedFormElement, TabulatedElement
-from isophoric.radiation.embedded import EmbeddedArray
-from isophoric.radiation.far_field import Grid
 from isophoric.radiation.main_region import MainRegion
-from isophoric.radiation.metrics import figures_of_merit
 from isophoric.radiation.pattern import AnalyticPattern
 from isophoric.radiation.radiator import Radiator
-from isophoric.results.result import Model, Result
-from isophoric.sets.difference_set import is_difference_set
-from isophoric.study.design import PACKAGE_VERSION, Design, Simulated
-from isophoric.study.elements import PatternFile
+from isophoric.results.model import Model
+from isophoric.results.result import Result
+from isophoric.study.design import PACKAGE_VERSION, Design
 from isophoric.study.record import record_of
 from isophoric.study.shipped import DATA
+from isophoric.synthesis.sites import filled
 from isophoric.theory.bounds import closed_form_bounds
 from isophoric.theory.caveats import bound_caveats, region_caveats
 from isophoric.theory.predictions import predict
 from isophoric.verdicts.requirements import Level
-from isophoric.verdicts.verdict import bounds_by_quantity, judge, measure
-from isophoric.workflow.work_files import Synthesized, load_field, load_response
+from isophoric.verdicts.verdict import has_bounds
+from isophoric.workflow.judging import Judge
+from isophoric.workflow.remarks import notes_on, warnings_on
+from isophoric.workflow.runs import Runs, embedded_array, gathered
+from isophoric.workflow.work_files import Synthesized
 
-RECIPROCITY_LIMIT = 0.02
-PASSIVITY_LIMIT = 1.02
-
-
-@dataclass(frozen=True, eq=False)
-class Runs:
-    """One solver's response files: one for each port of `built`, or the one of all together."""
-
-    simulated: Simulated
-    built: Placement
-    files: Sequence[Path]
+__all__ = ["Runs", "assemble", "embedded_array"]
 
 
-def assemble(design: Design, made: Synthesized, runs: Sequence[Runs]) -> Result:
-    layout, steer, require = made.outcome.layout, design.steer, design.require
-    assert isinstance(layout, Layout)
-    case = (layout.shape, layout.count, layout.lattice, made.element, steer)
-    has_bounds = is_difference_set(layout.mask)
-    promised = bounds_by_quantity(*case, require) if has_bounds else {}
-    region = MainRegion(layout.shape, layout.count)
+def assemble(
+    design: Design, made: Synthesized, runs: Sequence[Runs], tuned: Radiator | None = None
+) -> Result:
+    """`tuned` is the synthesis element as built, for a design that simulates no array."""
+    layout, steer = made.outcome.layout, design.steer
     ideal = AnalyticPattern(layout, made.element, steer)
-    analytic = measure(ideal, ideal.figures, steer, require)
-
-    def judged(name: str, pattern: AnalyticPattern | Beam, bounds: dict[str, float]) -> Model:
-        figures = figures_of_merit(pattern, pattern.layout, steer, region)
-        verdicts = judge(measure(pattern, figures, steer, require), analytic, bounds, require)
-        return Model(name, pattern, figures, verdicts)
-
-    models = {"analytic": judged("analytic", ideal, promised)}
+    bounded = design.search.method != "refine" and has_bounds(layout)
+    judge = Judge(design, ideal, MainRegion.of(layout), bounded)
+    models, warnings = {"analytic": judge.model("analytic", ideal)}, list(design.warnings)
     for one in runs:
-        solver = one.simulated.solver
-        beam, embedded, checks, version = _simulated(design, one, layout)
-        model = judged(solver, beam, promised)
-        models[solver] = replace(model, embedded=embedded, checks=checks, solver_version=version)
+        assert design.frequency_hz
+        found, name = gathered(one, layout, steer, design.frequency_hz), one.simulated.solver
+        model = judge.model(name, found.beam, found.embedded)
+        models[name] = replace(model, checks=found.checks, solver_version=found.version)
+        warnings += found.warnings
     result = Result(
         name=design.name,
         design=record_of(design),
@@ -75,101 +53,53 @@ def assemble(design: Design, made: Synthesized, runs: Sequence[Runs]) -> Result:
         frequency_hz=design.frequency_hz,
         layout=layout,
         steer=steer,
-        require=require,
+        require=design.require,
         element_name=design.element.name,
         element=made.element,
         models=models,
-        bounds=closed_form_bounds(*case) if has_bounds else None,
-        predictions=asdict(predict(*case)) if has_bounds else {},
-        by_shift=made.by_shift,
-        baselines={
-            name: judged(name, AnalyticPattern(other, made.element, steer), {})
-            for name, other in _baselines(design, layout)
-        },
+        baselines={model.name: model for model in _baselines(judge, made)},
         paper=_printed(design.paper) if design.paper else {},
-        notes=made.outcome.notes,
-        warnings=(
-            *region_caveats(region, layout.lattice, steer),
-            *(bound_caveats(*case) if has_bounds else ()),
-            *_warnings(design, made, models),
-        ),
         rejected=made.outcome.rejected,
+        sites=made.outcome.sites,
+        radiator=runs[0].simulated.radiator if runs else tuned or design.radiator,
     )
-    return replace(result, models={name: _explored(design, result, name) for name in models})
+    caveats = region_caveats(judge.region, layout.lattice, steer) if judge.region else ()
+    if bounded:
+        case = (layout.shape, layout.count, layout.lattice, made.element, steer)
+        bounds, predictions = closed_form_bounds(*case), asdict(predict(*case))
+        result = replace(result, bounds=bounds, predictions=predictions, by_shift=made.by_shift)
+        caveats += bound_caveats(*case)
+    return replace(
+        result,
+        models={name: _with_tolerance(design, result, name) for name in models},
+        notes=(*made.outcome.notes, *notes_on(design, result)),
+        warnings=(*caveats, *warnings, *warnings_on(design, result)),
+    )
 
 
-def _simulated(
-    design: Design, runs: Runs, layout: Layout
-) -> tuple[Beam, dict[float, EmbeddedArray], dict[str, float], str]:
-    simulated, files, design_hz = runs.simulated, runs.files, design.frequency_hz
-    radiator, ohm = simulated.radiator, simulated.source_ohm
-    assert design_hz
-    columns, versions = [], set()
-    checks: dict[str, float] = {}
-    for path in files:  # one port's fields in memory at a time
-        response = load_response(path)
-        columns.append(response.outgoing_waves(radiator.port_ohm))
-        versions.add(response.solver_version)
-        for name, value in response.checks.items():
-            worse = abs if name == "power_balance" else float
-            checks[name] = max(checks.get(name, value), value, key=worse)
-    version = ", ".join(sorted(versions))
-    if not simulated.each:
-        ports = response.voltage[0], response.current[0]
-        return (
-            Beam(layout, radiator, design.steer, ohm, *ports, response.far_field),
-            {},
-            checks,
-            version,
-        )
-    embedded = {}
-    for index, hertz in enumerate(simulated.band_hz):
-        scaled = layout.scaled(hertz / design_hz)
-        s = np.column_stack([column[index] for column in columns])
-        patterns = partial(_own_patterns, files, index, scaled, response.grid)
-        embedded[hertz] = EmbeddedArray(
-            scaled, radiator, s, response.grid, patterns, design.steer, ohm
-        )
-    beam = embedded[design_hz].drive()
-    return beam, embedded, checks | _network_checks(list(embedded.values()), version), version
+def _baselines(judge: Judge, made: Synthesized) -> Iterator[Model]:
+    """The design's baselines, by its own M; and the method's other layouts, each by its own."""
+
+    def judged(name: str, layout: Placement, region: MainRegion | None, bounded: bool) -> Model:
+        ideal = replace(judge.ideal, layout=layout)
+        return Judge(judge.design, ideal, region, bounded).model(name, ideal)
+
+    layout, sites = made.outcome.layout, made.outcome.sites
+    if sites.count == layout.count and layout.has_lattice and not isinstance(layout, Layout):
+        layout, sites = Layout(layout.mask, layout.lattice), filled(layout)
+    for name in judge.design.baselines if layout.has_lattice or sites.count > layout.count else ():
+        is_fed = np.isin(np.arange(sites.count), layout.indices_in(sites))
+        shuffled = np.random.default_rng(judge.design.search.seed).permutation(is_fed)
+        yield judged(name, sites.chosen(shuffled | (name == "filled")), judge.region, False)
+    for name, other in made.outcome.beside.items():
+        yield judged(name, other, MainRegion.of(other), has_bounds(other))
 
 
-def _own_patterns(
-    files: Sequence[Path], frequency: int, layout: Layout, grid: Grid
-) -> Iterator[ComplexArray]:
-    for path, position in zip(files, layout.positions, strict=True):
-        yield load_field(path, frequency) * grid.phase(-position)
-
-
-def _network_checks(arrays: list[EmbeddedArray], solver: str) -> dict[str, float]:
-    asymmetry = max(array.reciprocity_error for array in arrays)
-    gain = max(array.largest_singular_value for array in arrays)
-    if not (asymmetry <= RECIPROCITY_LIMIT and gain <= PASSIVITY_LIMIT):
-        raise SolverError(
-            f"the S-matrix from {solver} is not that of passive wires: max |S − Sᵀ| is "
-            f"{asymmetry:.3f} (limit {RECIPROCITY_LIMIT}), and its largest singular value "
-            f"{gain:.3f} (limit {PASSIVITY_LIMIT}). Refine the mesh, or widen the lattice"
-        )
-    return {"reciprocity_error": asymmetry, "largest_singular_value": gain}
-
-
-def _baselines(design: Design, layout: Layout) -> Iterator[tuple[str, Layout]]:
-    for name in design.baselines:
-        random = np.random.default_rng(design.search.seed)
-        shuffled = random.permutation(layout.mask.ravel()).reshape(layout.shape)
-        yield name, Layout(shuffled | (name == "filled"), layout.lattice)
-
-
-def _explored(design: Design, result: Result, name: str) -> Model:
-    """The model with the scan and the Monte Carlo that the design asks for."""
+def _with_tolerance(design: Design, result: Result, name: str) -> Model:
     model = result.models[name]
-    if model.solver_version and not model.embedded:
+    if not design.tolerance or (model.solver_version and not model.embedded):
         return model
-    if design.scan:
-        model = replace(model, scan=result.scan(name, **asdict(design.scan)))
-    if design.tolerance:
-        model = replace(model, tolerance=result.tolerance(name, errors=design.tolerance))
-    return model
+    return replace(model, tolerance=result.tolerance(name, errors=design.tolerance))
 
 
 def _printed(column: str) -> dict[str, dict[str, float]]:
@@ -179,32 +109,3 @@ def _printed(column: str) -> dict[str, dict[str, float]]:
         part: {level if name == "level_db" else name: value for name, value in figures.items()}
         for part, figures in table.items()
     }
-
-
-def _warnings(design: Design, made: Synthesized, models: dict[str, Model]) -> Iterator[str]:
-    yield from design.warnings
-    name, source, radiator = design.element.name, design.element.source, design.radiator
-    modelled = source.polarisation if isinstance(source, Radiator) else None
-    if isinstance(source, ClosedFormElement):
-        modelled = {"cosine-x": "x", "cosine-y": "y"}.get(source.model)
-    if radiator and modelled not in (None, radiator.polarisation):
-        yield (
-            f"The layout was synthesized with {name}, a source along {modelled}, but the simulated "
-            f"elements are polarised along {radiator.polarisation}: part of the difference between "
-            "the analytic and the full-wave figures is the element's, and not the coupling's."
-        )
-    is_partial = isinstance(made.element, TabulatedElement) and made.element.theta_deg[-1] < 180
-    if isinstance(source, PatternFile) and is_partial:
-        yield (
-            f"{name} does not cover the back of the array, so true_directivity_dbi "
-            "takes it to radiate nothing there. If it does, that figure is up to 3 dB too high."
-        )
-    for model in models.values():
-        if (offset := model.checks.get("mesh_offset_wavelengths", 0)) > 0.003:
-            yield (
-                f"This lattice does not fit the solver's mesh, which moves elements by up to "
-                f"{offset:.3f} wavelengths. The far field is corrected; the coupling is not."
-            )
-    explores = design.scan or design.tolerance
-    if explores and design.simulated and not any(model.embedded for model in models.values()):
-        yield "`scan` and `tolerance` ignore coupling here; `ports: each` would include it."

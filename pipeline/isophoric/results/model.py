@@ -1,0 +1,99 @@
+"""One account of a design's array: without coupling, by a solver, or from imported patterns."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from isophoric.geometry.placement import Placement
+from isophoric.radiation.beam import Beam
+from isophoric.radiation.embedded import EmbeddedArray
+from isophoric.radiation.main_region import MainRegion
+from isophoric.radiation.metrics import Figures
+from isophoric.radiation.pattern import AnalyticPattern
+from isophoric.verdicts.envelope import Case, Envelope
+from isophoric.verdicts.scan import Scan
+from isophoric.verdicts.tolerance import Tolerance
+from isophoric.verdicts.verdict import Verdict
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """One account of the driven array, or of another layout that stands beside it.
+
+    Attributes:
+        name: "analytic", a solver's name, "imported", or that of the other layout.
+        pattern: The array as designed: a `Beam` if the model has coupling.
+        figures: That pattern's figures of merit.
+        verdicts: One for each of the four figures and each further requirement.
+        envelope: Every figure by steering and frequency.
+        region: The region M that its `sll_db` leaves out; None for positions on no lattice.
+        solver_version: None without coupling.
+        checks: The solver's worst figures over its runs, by name.
+        embedded: The array at each frequency in hertz; empty without `ports: each`.
+        scan: The design's `scan`, if the model can be steered anew.
+        tolerance: The design's `tolerance`, likewise.
+    """
+
+    name: str
+    pattern: AnalyticPattern | Beam
+    figures: Figures
+    verdicts: tuple[Verdict, ...]
+    envelope: Envelope
+    region: MainRegion | None
+    solver_version: str | None = None
+    checks: dict[str, float] = field(default_factory=dict)
+    embedded: dict[float, EmbeddedArray] = field(default_factory=dict)
+    scan: Scan | None = None
+    tolerance: Tolerance | None = None
+
+    @property
+    def layout(self) -> Placement:
+        """The elements that are fed."""
+        return self.pattern.layout
+
+    @property
+    def values(self) -> dict[str, float]:
+        """Every figure that the model can compute, at the design's steering and frequency."""
+        return self.envelope.at_design
+
+    @property
+    def worst(self) -> dict[str, Case]:
+        """Each figure's worst value over the scan, the scan cone and the band, and where."""
+        return self.envelope.worst
+
+    @property
+    def met_everywhere(self) -> bool | None:
+        """Whether every requirement holds at every steering and frequency that was asked for.
+
+        None if nothing is required, or if nothing fails but the model cannot compute it all.
+        """
+        answers = {verdict.coverage.met for verdict in self.verdicts if verdict.coverage}
+        return False if False in answers else True if answers == {True} else None
+
+    @property
+    def has_bounds(self) -> bool:
+        """Whether a difference set's bounds are claimed for its layout."""
+        return any(verdict.bound is not None for verdict in self.verdicts)
+
+    def minus(self, other: "Model") -> dict[str, float]:
+        """This model's judged figures less the other's, by quantity.
+
+        Where both have S of the same ports, `s_diagonal` and `s_off_diagonal` are the largest
+        |ΔS| over the frequencies that they share.
+        """
+        known = self.values.keys() & other.values.keys()
+        both = zip(self.verdicts, other.verdicts, strict=True)
+        differences = {a.quantity: a.value - b.value for a, b in both if a.quantity in known}
+        pairs = [
+            (one, other.embedded[f]) for f, one in self.embedded.items() if f in other.embedded
+        ]
+        if pairs and _are_comparable(*pairs[0]):
+            worst = np.max([np.abs(first.s - second.s) for first, second in pairs], axis=0)
+            differences["s_diagonal"] = float(worst.diagonal().max())
+            differences["s_off_diagonal"] = float((worst - np.diag(worst.diagonal())).max())
+        return differences
+
+
+def _are_comparable(first: EmbeddedArray, second: EmbeddedArray) -> bool:
+    is_alike = first.s.shape == second.s.shape and first.knows_s and second.knows_s
+    return is_alike and first.radiator.port_ohm == second.radiator.port_ohm

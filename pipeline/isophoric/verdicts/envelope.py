@@ -1,0 +1,114 @@
+"""Every figure by steering and frequency: over the scan, the scan cone and the band."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from isophoric.geometry.arrays import FloatArray
+from isophoric.geometry.direction import BROADSIDE, Direction
+from isophoric.geometry.lattice import reduce_basis
+from isophoric.geometry.placement import Placement
+from isophoric.verdicts.requirements import is_level, margin
+
+CONE_STEP_DEG = 15
+
+
+@dataclass(frozen=True)
+class Case:
+    """The `value` of one figure at one `steer` and `frequency_hz`, which is NaN if unstated."""
+
+    value: float
+    steer: Direction
+    frequency_hz: float
+
+    def place(self, with_frequency: bool = True) -> str:
+        """Such as "θ 15°, φ 0°, 150 MHz"."""
+        theta, phi = self.steer.theta_deg, self.steer.phi_deg
+        steering = f"θ {theta:g}°, φ {phi:g}°" if theta else "broadside"
+        return steering + (f", {in_hertz(self.frequency_hz)}" if with_frequency else "")
+
+
+def in_hertz(frequency: float) -> str:
+    return f"{frequency / 1e9:g} GHz" if frequency >= 1e9 else f"{frequency / 1e6:g} MHz"
+
+
+@dataclass(frozen=True, eq=False)
+class Envelope:
+    """One model's figures at every steering and frequency that the design asks for.
+
+    Attributes:
+        steerings: The design's own first, then those of `scan` and of `scan_cone_deg`.
+        frequency_hz: [F], rising; one NaN for a design without a frequency.
+        design_index: Which of those is the design's frequency.
+        values: [F, steering] by quantity. Whatever is relative to a null is NaN. A required
+            level is judged at the first steering alone.
+        left_out: What the design asks for and this model cannot compute: any of "scan",
+            "scan cone" and "band".
+    """
+
+    steerings: tuple[Direction, ...]
+    frequency_hz: FloatArray
+    design_index: int
+    values: dict[str, FloatArray]
+    left_out: tuple[str, ...] = ()
+
+    @property
+    def at_design(self) -> dict[str, float]:
+        """Each quantity at the design's own steering and frequency."""
+        return {name: float(table[self.design_index, 0]) for name, table in self.values.items()}
+
+    def along(self, steerings: Sequence[Direction]) -> dict[str, FloatArray]:
+        """[N] by quantity, at the design's frequency and N of `steerings`."""
+        known = list(map(_cosines, self.steerings))
+        columns = [known.index(_cosines(steer)) for steer in steerings]
+        return {name: table[self.design_index, columns] for name, table in self.values.items()}
+
+    def case(self, quantity: str, frequency: int, steering: int) -> Case:
+        """The figure at those indices of `frequency_hz` and `steerings`."""
+        value = float(self.values[quantity][frequency, steering])
+        return Case(value, self.steerings[steering], float(self.frequency_hz[frequency]))
+
+    @property
+    def worst(self) -> dict[str, Case]:
+        """Each quantity's worst value, and where. A steering into a null is the worst of all."""
+        found = {}
+        for quantity, values in self.values.items():
+            in_null = np.isnan(self.values["directivity_db"]) & np.isnan(values)
+            room = np.where(np.isnan(values), np.inf, margin(quantity, values, 0.0))
+            room = np.where(in_null, -np.inf, room)[:, : 1 if is_level(quantity) else None]
+            found[quantity] = self.case(quantity, *divmod(int(room.argmin()), room.shape[1]))
+        return found
+
+
+def _cosines(steer: Direction) -> tuple[float, float]:
+    return round(steer.u, 9), round(steer.v, 9)
+
+
+def distinct(steerings: Iterable[Direction]) -> tuple[Direction, ...]:
+    """The first of each direction: θ −30°, φ 0° is θ 30°, φ 180°."""
+    found: dict[tuple[float, float], Direction] = {}
+    for steer in steerings:
+        found.setdefault(_cosines(steer), steer)
+    return tuple(found.values())
+
+
+def cone_steerings(cone_deg: float, layout: Placement) -> tuple[Direction, ...]:
+    """Broadside, and rings at most 15° apart with a steering every 30°, or 15° on the last.
+
+    The last ring also faces away from each of the nearest grating lobes, where their skirts
+    come furthest into view.
+    """
+    rings = np.linspace(0, cone_deg, math.ceil(cone_deg / CONE_STEP_DEG) + 1)[1:].tolist()
+    rim = list(map(float, range(0, 360, CONE_STEP_DEG)))
+    if layout.has_lattice:
+        short, long = reduce_basis(np.linalg.inv(layout.lattice.basis).T.astype(float))
+        lobes = np.array([short, long, short + long, short - long])
+        lobes = lobes[np.hypot(*lobes.T) < 1.2 * np.hypot(*short)]
+        facing = np.degrees(np.arctan2(lobes[:, 1], lobes[:, 0]))
+        rim = sorted({*rim, *(np.append(facing, facing + 180).round(1) % 360).tolist()})
+    inner = list(map(float, range(0, 360, 2 * CONE_STEP_DEG)))
+    return BROADSIDE, *(
+        Direction(theta, phi) for theta in rings for phi in (rim if theta == rings[-1] else inner)
+    )

@@ -1,0 +1,81 @@
+"""The notes and warnings that only the assembled result can give."""
+
+from collections.abc import Iterator
+
+from isophoric.geometry.arrays import SPEED_OF_LIGHT
+from isophoric.radiation.element import ClosedFormElement, TabulatedElement
+from isophoric.radiation.radiator import Radiator
+from isophoric.results.result import Result
+from isophoric.solvers.registry import title_of
+from isophoric.study.design import Design
+from isophoric.study.elements import PatternFile
+from isophoric.verdicts.requirements import PORT_QUANTITIES
+
+_MESH_OFFSET_LIMIT = 0.003
+_POOR_EFFICIENCY = 0.5
+
+
+def notes_on(design: Design, result: Result) -> Iterator[str]:
+    if not result.layout.has_lattice:
+        yield (
+            "These positions lie on no lattice, so there is no mask, no bound and no sll_db. "
+            "Judge the sidelobes by peak_sll_db."
+        )
+    if absent := [name for name in design.baselines if name not in result.baselines]:
+        yield f"Every position is used, so there is no {' or '.join(absent)} baseline."
+    if design.radiator and design.radiator.needs_tuning and result.radiator:
+        scale, unit = 1.0, "λ"
+        if design.frequency_stated and design.frequency_hz:
+            scale, unit = 1e3 * SPEED_OF_LIGHT / design.frequency_hz, "mm"
+        lengths = getattr(result.radiator, "dimensions", {}).items()
+        listed = ", ".join(f"{name} {length * scale:.4g} {unit}" for name, length in lengths)
+        yield f"The element was tuned for a match at the design frequency. Build it with {listed}."
+
+
+def warnings_on(design: Design, result: Result) -> Iterator[str]:
+    yield from _on_the_element(design, result)
+    models = result.models.values()
+    for model in models:
+        if (offset := model.checks.get("mesh_offset_wavelengths", 0)) > _MESH_OFFSET_LIMIT:
+            yield (
+                f"These positions do not fit the solver's mesh, which moves elements by up to "
+                f"{offset:.3f} wavelengths. The far field is corrected; the coupling is not."
+            )
+    explores = design.scan or design.tolerance
+    if explores and design.simulated and not any(model.embedded for model in models):
+        yield "`scan` and `tolerance` ignore coupling here; `ports: each` would include it."
+    for quantity in result.require.limits:
+        if not any(quantity in model.values for model in models):
+            cure = "require peak_sll_db instead" if quantity == "sll_db" else _PORTS_CURE
+            yield f"No model of this design computes {quantity}, so it is not judged; {cure}."
+    fullest = result.model()
+    worst, is_judged = fullest.worst, result.require.limits.keys() & set(PORT_QUANTITIES)
+    if (case := worst.get("total_efficiency")) and case.value < _POOR_EFFICIENCY and not is_judged:
+        yield (
+            f"Only {100 * case.value:.0f} % of the available power is radiated at "
+            f"{case.place(design.frequency_stated)} ({title_of(fullest.name)}), and no requirement "
+            "judges that; require realized_gain_dbi or active_vswr."
+        )
+
+
+_PORTS_CURE = "it needs `fullwave`, or imported patterns with their S-matrix and incident power"
+
+
+def _on_the_element(design: Design, result: Result) -> Iterator[str]:
+    name, source, radiator = design.element.name, design.element.source, design.radiator
+    modelled = source.polarisation if isinstance(source, Radiator) else None
+    if isinstance(source, ClosedFormElement):
+        modelled = {"cosine-x": "x", "cosine-y": "y"}.get(source.model)
+    if radiator and modelled not in (None, radiator.polarisation):
+        yield (
+            f"The layout was synthesized with {name}, a source along {modelled}, but the simulated "
+            f"elements are polarised along {radiator.polarisation}: part of the difference between "
+            "the analytic and the full-wave figures is the element's, and not the coupling's."
+        )
+    element = result.element
+    is_partial = isinstance(element, TabulatedElement) and element.theta_deg[-1] < 180
+    if isinstance(source, PatternFile) and is_partial:
+        yield (
+            f"{name} does not cover the back of the array, so true_directivity_dbi "
+            "takes it to radiate nothing there. If it does, that figure is up to 3 dB too high."
+        )
