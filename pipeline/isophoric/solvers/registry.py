@@ -31,7 +31,13 @@ SOLVERS = {
         ),
     ),
     "nec2": Entry("NEC-2", ("isophoric.solvers.nec2.solver:Nec2",)),
-    "reduced": Entry("Reduced model", ("isophoric.solvers.reduced.solver:Reduced",)),
+    "reduced": Entry(
+        "Reduced model",
+        (
+            "isophoric.solvers.reduced.solver:Reduced",
+            "isophoric.solvers.reduced.fitted_solver:ReducedByFit",
+        ),
+    ),
 }
 # Quick enough to simulate every site for a search, where the design itself does not.
 QUICKEST = "reduced"

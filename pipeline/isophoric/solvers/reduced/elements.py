@@ -1,35 +1,71 @@
-"""The modes of each kind of radiator."""
+"""The modes of each kind of radiator: in closed form for wires, and fitted for the rest."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 from isophoric.errors import InputError
+from isophoric.geometry.placement import Placement
 from isophoric.radiation.radiator import Radiator
 from isophoric.radiators.crossed import CrossedDipole
 from isophoric.radiators.dipole import Dipole
 from isophoric.solvers.hardware import CELLS_PER_WAVELENGTH
 from isophoric.solvers.reduced.crossed import CrossedModes
+from isophoric.solvers.reduced.fitting import mode_count
 from isophoric.solvers.reduced.modes import Modes
+from isophoric.solvers.reduced.sampling import Fit, sample_lattice
 from isophoric.solvers.reduced.wires import WireModes
+from isophoric.solvers.registry import SOLVERS
+
+
+def has_closed_form(radiator: Radiator) -> bool:
+    return isinstance(radiator, Dipole | CrossedDipole)
 
 
 def has_modes(radiator: Radiator) -> bool:
-    return isinstance(radiator, Dipole | CrossedDipole)
+    return has_closed_form(radiator) or any(SOLVERS["openems"].able_for(radiator))
 
 
 def modes_of(
     radiator: Radiator,
     cells_per_wavelength: float = CELLS_PER_WAVELENGTH,
     cache: Path | None = None,
+    sites: Placement | None = None,
 ) -> Modes:
-    """At the design frequency. A fit to openEMS uses that mesh, and is kept under `cache`."""
-    return modes_in_band(radiator, (1.0,))[0]
+    """At the design frequency, for elements no closer than `sites` (or than half a wavelength).
+
+    A fit to openEMS uses that mesh, and is kept under `cache`.
+    """
+    if has_closed_form(radiator):
+        return wire_modes(radiator, 1.0)
+    return fit_of(radiator, cells_per_wavelength, sites).modes(cache)[0]
 
 
-def modes_in_band(radiator: Radiator, ratios: Sequence[float]) -> list[Modes]:
-    """At each of `ratios` times the design frequency."""
+def modes_cost(
+    radiator: Radiator,
+    cells_per_wavelength: float = CELLS_PER_WAVELENGTH,
+    sites: Placement | None = None,
+) -> tuple[int, float]:
+    """How many modes `modes_of` will give, and its CPU seconds. Nothing is simulated."""
+    if has_closed_form(radiator):
+        return wire_modes(radiator, 1.0).feed.shape[1], 0.0
+    return mode_count(len(radiator.feed)), fit_of(radiator, cells_per_wavelength, sites).cost()[0]
+
+
+def wire_modes(radiator: Radiator, ratio: float) -> Modes:
+    """At `ratio` times the design frequency."""
     if isinstance(radiator, Dipole):
-        return [WireModes.of(radiator, ratio) for ratio in ratios]
-    if isinstance(radiator, CrossedDipole):
-        return [CrossedModes.of(radiator, ratio) for ratio in ratios]
+        return WireModes.of(radiator, ratio)
+    assert isinstance(radiator, CrossedDipole)
+    return CrossedModes.of(radiator, ratio)
+
+
+def fit_of(
+    radiator: Radiator,
+    cells_per_wavelength: float,
+    sites: Placement | None,
+    ratios: Sequence[float] = (1.0,),
+) -> Fit:
+    for source in SOLVERS["openems"].able_for(radiator):
+        lattice = sample_lattice(radiator, sites)
+        return Fit(source, radiator, lattice, float(cells_per_wavelength), tuple(ratios))
     raise InputError(f"the reduced solver cannot model this element ({radiator.description})")

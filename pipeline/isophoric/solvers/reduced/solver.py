@@ -17,7 +17,7 @@ from isophoric.radiation.response import Response
 from isophoric.radiators.dipole import Wires
 from isophoric.solvers.power_balance import balanced
 from isophoric.solvers.reduced.currents import Currents
-from isophoric.solvers.reduced.elements import has_modes, modes_in_band
+from isophoric.solvers.reduced.elements import has_closed_form, wire_modes
 from isophoric.solvers.reduced.equations import KRYLOV_VECTORS, factored, iterated
 from isophoric.solvers.reduced.modes import Modes
 from isophoric.solvers.solver import PYTHON_MB, Cost, Solver
@@ -31,7 +31,7 @@ _FIELDS_AT_ONCE_MB = 16
 class Reduced(Solver):
     @staticmethod
     def can_model(radiator: Radiator) -> bool:
-        return has_modes(radiator)
+        return has_closed_form(radiator)
 
     @staticmethod
     def version() -> str:
@@ -110,12 +110,15 @@ class Reduced(Solver):
     def _modes_an_element(self) -> int:
         return max(modes.feed.shape[1] for modes, _ in self._band)
 
+    def _modes_in_band(self) -> list[Modes]:
+        hardware = self.hardware
+        return [wire_modes(hardware.radiator, ratio) for ratio in hardware.ratios.tolist()]
+
     @cached_property
     def _band(self) -> list[tuple[Modes, Placement]]:
         """The modes and the layout at each frequency."""
-        hardware, ratios = self.hardware, self.hardware.ratios.tolist()
-        in_band = modes_in_band(hardware.radiator, ratios)
-        return list(zip(in_band, map(hardware.layout.scaled, ratios), strict=True))
+        layouts = map(self.hardware.layout.scaled, self.hardware.ratios.tolist())
+        return list(zip(self._modes_in_band(), layouts, strict=True))
 
     @cached_property
     def _mode_fields(self) -> list[ComplexArray]:
