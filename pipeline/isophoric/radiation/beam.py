@@ -86,7 +86,7 @@ class Beam:
         if self.radiator.is_lossless and self._knows_s:  # exact, unlike an integral of the field
             return self._accepted_w(slice(None)) / self._offered_w
         radiated = float(self.far_field.grid.radiated_w(self.far_field.values))
-        return radiated / self._offered_w if self._knows_power else math.nan
+        return radiated / self._offered_w if self.radiator.knows_power else math.nan
 
     @property
     def power_shares(self) -> dict[str, float]:
@@ -98,12 +98,13 @@ class Beam:
         offered, radiated = self._offered_w, self.total_efficiency
         accepted = self._accepted_w(slice(None)) / offered
         lost = {name: watts / offered for name, watts in self.lost_w.items()}
-        return {
+        shares = {
             "radiated": radiated,
             "reflected": 1 - self._accepted_w(self.is_fed) / offered,
             "coupled": self._accepted_w(self.is_fed) / offered - accepted,
             **(lost or {"lost": accepted - radiated}),
         }
+        return {name: share for name, share in shares.items() if not math.isnan(share)}
 
     def polarised_power(
         self, u: ArrayLike, v: ArrayLike, below: bool = False
@@ -171,9 +172,9 @@ class Beam:
     def port_figures(self) -> dict[str, float]:
         """The gains, `total_efficiency` and the worst `active_vswr`: those that are known."""
         known = {
-            "gain_dbi": self._knows_power and self._knows_s,
-            "realized_gain_dbi": self._knows_power,
-            "total_efficiency": self._knows_power,
+            "gain_dbi": self.radiator.knows_power and self._knows_s,
+            "realized_gain_dbi": self.radiator.knows_power,
+            "total_efficiency": self.radiator.knows_power,
         }
         figures = {name: getattr(self, name) for name, is_known in known.items() if is_known}
         if self._knows_s:
@@ -189,17 +190,13 @@ class Beam:
         return beam
 
     def _gain_dbi(self, watts: float) -> float:
-        if not (self._knows_power and watts > 0):
+        if not (self.radiator.knows_power and watts > 0):
             return math.nan
         return float(decibels(4 * np.pi * self.power(self.steer.u, self.steer.v) / watts))
 
     @property
     def _knows_s(self) -> bool:
         return bool(np.isfinite(self.current).all())
-
-    @property
-    def _knows_power(self) -> bool:
-        return getattr(self.radiator, "knows_power", True)
 
     @property
     def _source_volts(self) -> ComplexArray:

@@ -19,6 +19,7 @@ from isophoric.radiation.embedded import Drive, EmbeddedArray
 from isophoric.radiation.pattern import AnalyticPattern
 from isophoric.radiation.radiator import Radiator
 from isophoric.results.model import Model
+from isophoric.solvers.registry import QUICKEST
 from isophoric.theory.bounds import Bounds
 from isophoric.verdicts.measure import Driven, figures_over
 from isophoric.verdicts.requirements import Requirements
@@ -87,7 +88,7 @@ class Result:
         """
 
         def fullness(model: Model) -> tuple[bool, ...]:
-            return bool(model.solver_version), model.name != "reduced", bool(model.embedded)
+            return bool(model.solver_version), model.name != QUICKEST, bool(model.embedded)
 
         if name is None:
             return max(self.models.values(), key=fullness)

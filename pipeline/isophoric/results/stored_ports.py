@@ -29,8 +29,7 @@ def write_ports(node: h5py.Group, model: Model, beam: Beam) -> None:
     node.attrs["source_ohm"] = beam.source_ohm
     write_radiator(node, beam.radiator)
     group(node, "checks", **model.checks)
-    if "total_efficiency" in model.values:
-        group(node, "power", **beam.power_shares)
+    group(node, "power", **beam.power_shares)
     if beam.built:
         write_layout(group(node, "built"), beam.built, "site")
     port, feed = _port_axis(node, "port", beam), beam.radiator.feed

@@ -64,8 +64,7 @@ def _millimetres(result: Result) -> dict[str, float]:
     if not (result.radiator and result.frequency_hz and result.design["frequency_stated"]):
         return {}
     wavelength_mm = 1e3 * SPEED_OF_LIGHT / result.frequency_hz
-    lengths = getattr(result.radiator, "dimensions", {})
-    return {f"{name}_mm": length * wavelength_mm for name, length in lengths.items()}
+    return {f"{name}_mm": size * wavelength_mm for name, size in result.radiator.dimensions.items()}
 
 
 def _write_model(parent: h5py.Group, model: Model, result: Result) -> h5py.Group:

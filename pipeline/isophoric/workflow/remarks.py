@@ -27,7 +27,7 @@ def notes_on(design: Design, result: Result) -> Iterator[str]:
         scale, unit = 1.0, "λ"
         if design.frequency_stated and design.frequency_hz:
             scale, unit = 1e3 * SPEED_OF_LIGHT / design.frequency_hz, "mm"
-        lengths = getattr(result.radiator, "dimensions", {}).items()
+        lengths = result.radiator.dimensions.items()
         listed = ", ".join(f"{name} {length * scale:.4g} {unit}" for name, length in lengths)
         yield f"The element was tuned for a match at the design frequency. Build it with {listed}."
 

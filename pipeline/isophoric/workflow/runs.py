@@ -124,7 +124,7 @@ def _power_shares(
 ) -> dict[str, FloatArray]:
     """[F] for each known way that the watt incident on `port` goes."""
     shares, returned = {}, np.abs(column) ** 2
-    if getattr(simulated.radiator, "knows_power", True):
+    if simulated.radiator.knows_power:
         shares["radiated"] = response.grid.radiated_w(response.fields)
     if np.isfinite(returned).all():
         reflected = returned[:, port].copy()

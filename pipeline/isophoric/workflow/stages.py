@@ -24,6 +24,7 @@ from isophoric.study.requests import (
     ElementRequest,
     LayoutRequest,
     SimulationRequest,
+    element_request,
     layout_request,
     simulation_request,
 )
@@ -104,7 +105,9 @@ def result(folders: Folders, folder: str, fingerprint: str) -> None:
         height = (design.radiator and design.radiator.height) or 0.0
         where = made.outcome.layout, design.steer, design.frequency_hz, height
         write_positions(folders.layout_table(folder), *where, unit="mm")
-    write_result(folders.result(folder), assemble(design, made, runs))
+    alone = element_request(design)
+    built = _tuned(folders, alone) if isinstance(alone, ElementRequest) else None
+    write_result(folders.result(folder), assemble(design, made, runs, built))
 
 
 def viewer_file(folders: Folders, folder: str, fingerprint: str, solver: str) -> None:
