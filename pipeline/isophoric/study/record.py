@@ -21,7 +21,7 @@ def record_of(design: Design) -> dict[str, Any]:
         "scan": design.scan and asdict(design.scan),
         "tolerance": design.tolerance and asdict(design.tolerance),
         "fullwave": _fullwave(solved) if solved else None,
-        "imported": next((vars(s.radiator) for s in design.simulated if s not in solved), None),
+        "imported": next((_fields(s.radiator) for s in design.simulated if s not in solved), None),
     }
     record = {
         "frequency_hz": design.frequency_hz,
@@ -55,9 +55,14 @@ def _element(element: Element) -> dict[str, Any]:
     record: dict[str, Any] = {"name": element.name}
     match source := element.source:
         case Radiator():
-            return record | {"model": source.kind, **vars(source)}
+            return record | {"model": source.kind, **_fields(source)}
         case PatternFile():
             return record | {"model": "file", **asdict(source)}
         case ClosedFormElement(model="cosine-theta"):
             return record | asdict(source)
     return record | {"model": source.model}
+
+
+def _fields(radiator: Any) -> dict[str, Any]:
+    """Unlike `vars`, without what the radiator has cached."""
+    return asdict(radiator)
