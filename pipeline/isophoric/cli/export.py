@@ -77,7 +77,7 @@ def _writers(result: Result, model: Model, hertz: float | None) -> dict[str, _Wr
         writers["nec"] = {"array.nec": lambda to: write_nec_deck(to, beam, hertz)}
     if model.embedded:
         count = result.layout.count
-        touchstone = partial(write_touchstone, network=result.network(model.name))
+        touchstone = partial(write_touchstone, network=result.network(model.name), names=[])
         writers["touchstone"] = {f"{model.name}.s{count}p": touchstone}
         # One stream of ports, read in the order in which the files are written.
         ports = zip(*(array.patterns() for array in model.embedded.values()), strict=True)

@@ -1,6 +1,7 @@
 """The one place where a user's file becomes text, and where a refusal gets its file and line."""
 
 import codecs
+import hashlib
 import re
 from pathlib import Path
 
@@ -54,6 +55,13 @@ def read_bytes(path: Path, count: int) -> bytes:
     except OSError as error:
         message = f"the file cannot be read ({error.strerror}); check its name and permissions"
         raise refusal(path, None, message) from None
+
+
+def content_hash(path: Path) -> str:
+    """Tells a file from any other, wherever it lies."""
+    read_bytes(path, 0)
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()[:16]
 
 
 def read_text(path: Path, limit_bytes: int = 16 * MEGABYTE) -> str:

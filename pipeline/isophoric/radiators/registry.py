@@ -8,6 +8,7 @@ RADIATORS = {
     "dipole": "isophoric.radiators.dipole:Dipole",
     "crossed-dipole": "isophoric.radiators.crossed:CrossedDipole",
     "patch": "isophoric.radiators.patch:Patch",
+    "imported": "isophoric.radiators.imported:Imported",
 }
 
 
