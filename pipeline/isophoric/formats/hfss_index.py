@@ -111,7 +111,9 @@ def _table(path: Path, text: str) -> Index:
         feed = tuple(map(complex, remarks.get("feed", "").split()))
         terminated = tuple(int(port) - 1 for port in remarks.get("terminated", "").split())
     except ValueError:
-        raise refusal(path, None, "its feed or terminated ports are no numbers; mend them") from None
+        raise refusal(
+            path, None, "its feed or terminated ports are no numbers; mend them"
+        ) from None
     if not ports or not np.isfinite(feed).all():
         raise refusal(path, None, "the index is cut short or damaged; export it again")
     return Index(path, ports, None, feed, terminated, "incident power" not in remarks)

@@ -192,7 +192,9 @@ def _incident_w(
                 "level is unknown; excite that port, or leave it out, and export again"
             )
         if "band" in given and near and np.ptp(list(by_frequency.values())) > 1e-3 * near[0]:
-            raise InputError(f"the power incident on {port.name} varies over the band; remove `band`")
+            raise InputError(
+                f"the power incident on {port.name} varies over the band; remove `band`"
+            )
     for own in filter(None, (*watts, first.incident_w)) if stated else ():
         if abs(own / stated - 1) > 0.01:
             raise InputError(f"the files state an incident power of {own:g} W; remove `incident_w`")

@@ -66,7 +66,9 @@ class Sample:
     def common_offset(self, origins: FloatArray) -> tuple[FloatArray, list[str]]:
         """How far all the elements radiate from their stated places, and the grid's warnings."""
         sphere, ports, warnings = self.sphere, (self.far, 0), []
-        pair = [PortPattern(self.files[n], self.table(n), self.positions[n], origins[n]) for n in ports]
+        pair = [
+            PortPattern(self.files[n], self.table(n), self.positions[n], origins[n]) for n in ports
+        ]
         refuse_wrong_origin(sphere, pair[0], pair[1], np.zeros((0, 2)))
         own = [sphere.moved(one.table, [*(one.position - one.origin), 0]) for one in pair]
         offset = np.mean([sphere.phase_centre(table) for table in own], axis=0).round(3)

@@ -43,7 +43,9 @@ class Sphere:
         return all(a.shape == b.shape and np.allclose(a, b, rtol=0, atol=0.02) for a, b in pairs)
 
     def __str__(self) -> str:
-        return f"{self.theta_deg.size} theta up to {self.theta_deg[-1]:g}° by {self.phi_deg.size} phi"
+        return (
+            f"{self.theta_deg.size} theta up to {self.theta_deg[-1]:g}° by {self.phi_deg.size} phi"
+        )
 
     def moved(self, table: FieldTable, offset: ArrayLike) -> FieldTable:
         """With its phase referred to a point `offset` (x, y, z) from its present origin."""

@@ -153,13 +153,17 @@ class ImportedPatterns(Solver):
         fields = []
         for ratio, table in zip(self.hardware.ratios, tables, strict=True):
             watts = imported.incident_w[port] or table.incident_w
-            if (imported.has_power and not watts) or table.is_normalised != first.table.is_normalised:
+            if (
+                imported.has_power and not watts
+            ) or table.is_normalised != first.table.is_normalised:
                 raise InputError(
                     f"{one.path} does not state its level as {first.path.name} does; "
                     "export the same quantity for every port"
                 )
             # About its own element a pattern varies slowest.
-            own = sphere.moved(table, np.append(one.position - one.origin, -imported.origin_z) * ratio)
+            own = sphere.moved(
+                table, np.append(one.position - one.origin, -imported.origin_z) * ratio
+            )
             own = replace(own, values=own.values / np.sqrt(watts or 1))
             fields.append(self._resampling(own) * grid.phase(one.position * ratio))
         return np.array(fields)
@@ -172,7 +176,9 @@ class ImportedPatterns(Solver):
         ratio = radiated / np.maximum(accepted, 0.05)
         if ratio.max() > REFUSED_POWER:
             worst = ratio.argmax()
-            limit = f"S lets its port accept {accepted[worst]:.3g} W" if self._imported.s_hash else ""
+            limit = (
+                f"S lets its port accept {accepted[worst]:.3g} W" if self._imported.s_hash else ""
+            )
             raise InputError(
                 f"{self._imported.files[port]} radiates {radiated[worst]:.3g} W of one incident "
                 f"watt{limit and ', but '}{limit}. Give the true `incident_w`, and fields as "
