@@ -10,23 +10,31 @@ import numpy as np
 from isophoric.cli.main import EXPORTS
 from isophoric.errors import InputError
 from isophoric.formats.atomic import written
+from isophoric.formats.dxf import write_dxf
+from isophoric.formats.hfss_index import write_index
 from isophoric.formats.patterns import write_ffd
 from isophoric.formats.positions_csv import write_positions
 from isophoric.formats.quantities import parse_frequency_hz
 from isophoric.formats.touchstone import write_touchstone
-from isophoric.geometry.arrays import ComplexArray
+from isophoric.geometry.arrays import SPEED_OF_LIGHT, ComplexArray
 from isophoric.radiation.beam import Beam
+from isophoric.radiators.dipole import Wires
 from isophoric.results.reader import open_result
 from isophoric.results.result import Model, Result
 from isophoric.solvers.nec2.deck import write_nec_deck
+from isophoric.solvers.registry import SOLVERS
 
 _Writers = dict[str, Callable[[Path], None]]
-_OURS = re.compile(r"positions\.csv|array\.nec|(openems|nec2)(\.s\d+p|-port-\d+\.ffd)")
+_OURS = re.compile(
+    r"positions\.csv|layout\.dxf|array\.nec"
+    rf"|({'|'.join(SOLVERS)})(\.s\d+p|-port-\d+\.ffd|-exportelement\.txt)"
+)
 _NEEDS = {
     "positions": "a frequency: give --frequency, or state one in the design",
-    "touchstone": "the S-matrix: run the design with `fullwave: {ports: each}`",
+    "dxf": "a frequency: give --frequency, or state one in the design",
+    "touchstone": "the S-matrix: run the design with `fullwave: {ports: each}`, or `imported.s`",
     "ffd": "the embedded patterns: run the design with `fullwave: {ports: each}`",
-    "nec": "a design with `fullwave`, and a frequency: its own, or --frequency",
+    "nec": "a design with dipoles in `fullwave`, and a frequency: its own, or --frequency",
 }
 
 
@@ -65,25 +73,51 @@ def export(
 
 
 def _writers(result: Result, model: Model, hertz: float | None) -> dict[str, _Writers]:
-    layout, steer = result.layout, result.steer
     beam = model.pattern if isinstance(model.pattern, Beam) else None
-    height = (beam.radiator.height if beam else None) or 0.0
+    radiator = beam.radiator if beam else result.radiator
+    layout = beam.layout if beam else result.layout
+    # The analytic model knows only the elements that are fed, and a workshop builds them all.
+    fullest = beam or result.model().pattern
+    built = fullest.sites if isinstance(fullest, Beam) else layout
     writers: dict[str, _Writers] = {}
     if hertz:
+        height, feed = (radiator.height or 0.0, radiator.feed) if radiator else (0.0, (1,))
+        where = layout, result.steer, hertz, height
         writers["positions"] = {
-            "positions.csv": lambda to: write_positions(to, layout, steer, hertz, height)
+            "positions.csv": lambda to: write_positions(to, *where, built=built, feed=feed)
         }
-    if hertz and beam:
+        outline = radiator.outline if radiator else []
+        writers["dxf"] = {"layout.dxf": lambda to: write_dxf(to, layout, built, outline, hertz)}
+    if hertz and beam and isinstance(radiator, Wires):
         writers["nec"] = {"array.nec": lambda to: write_nec_deck(to, beam, hertz)}
-    if model.embedded:
-        count = result.layout.count
-        touchstone = partial(write_touchstone, network=result.network(model.name), names=[])
-        writers["touchstone"] = {f"{model.name}.s{count}p": touchstone}
-        # One stream of ports, read in the order in which the files are written.
-        ports = zip(*(array.patterns() for array in model.embedded.values()), strict=True)
-        write = partial(_write_next_port, model=model, ports=ports)
-        writers["ffd"] = {f"{model.name}-port-{n + 1:04}.ffd": write for n in range(count)}
+    if beam and model.embedded:
+        writers |= _port_writers(result, model, beam)
     return writers
+
+
+def _port_writers(result: Result, model: Model, beam: Beam) -> dict[str, _Writers]:
+    """These state their frequency, so their metres are right even at one that nobody chose."""
+    array = result.array(model.name)
+    writers: dict[str, _Writers] = {}
+    assert result.frequency_hz
+    names = [f"port-{n + 1:04}" for n in range(len(array.s))]
+    if array.knows_s:
+        touchstone = partial(write_touchstone, network=result.network(model.name), names=names)
+        writers["touchstone"] = {f"{model.name}.s{len(names)}p": touchstone}
+    # One stream of ports, read in the order in which the files are written.
+    ports = zip(*(one.patterns() for one in model.embedded.values()), strict=True)
+    files = [f"{model.name}-{name}.ffd" for name in names]
+    index = partial(
+        write_index,
+        names=names,
+        files=files,
+        locations_m=array.port_positions * SPEED_OF_LIGHT / result.frequency_hz,
+        feed=array.radiator.feed,
+        terminated=np.flatnonzero(~beam.is_fed).tolist(),
+        knows_power=array.radiator.knows_power,
+    )
+    patterns: _Writers = dict.fromkeys(files, partial(_write_next_port, model=model, ports=ports))
+    return {**writers, "ffd": patterns | {f"{model.name}-exportelement.txt": index}}
 
 
 def _write_next_port(path: Path, model: Model, ports: Iterator[tuple[ComplexArray, ...]]) -> None:

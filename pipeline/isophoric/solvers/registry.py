@@ -38,6 +38,9 @@ SOLVERS = {
             "isophoric.solvers.reduced.fitted_solver:ReducedByFit",
         ),
     ),
+    "imported": Entry(
+        "Imported", ("isophoric.solvers.imported.solver:ImportedPatterns",), simulates=False
+    ),
 }
 # Quick enough to simulate every site for a search, where the design itself does not.
 QUICKEST = "reduced"

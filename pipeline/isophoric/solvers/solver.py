@@ -65,6 +65,11 @@ class Solver(ABC):
     def version() -> str:
         """Its name and version; `SolverError`, with the cure, if it is not installed."""
 
+    @staticmethod
+    def caveats(checks: dict[str, float]) -> Iterator[str]:
+        """The result's warnings, from the worst `checks` of its runs."""
+        return iter(())
+
     @abstractmethod
     def refuse(self, each: bool) -> None:
         """Raise `InputError` for hardware that it cannot model, or that is past its limits."""

@@ -47,7 +47,8 @@ def resolve_imported(
         feed = _feed(given, index)
     with place.blamed():
         array = arranged(len(files), len(feed), index, placed, hertz)
-        s_file = input_path(given["s"], folder) if "s" in given else index and index.touchstone
+        s_file = index.touchstone if index else None
+        s_file = input_path(given["s"], folder) if "s" in given else s_file
         heading = read_heading(s_file) if s_file else None
         warnings = list(array.warnings)
         watts, s_ports = _agreed(given, index, first, s_file, heading, len(files), hertz, warnings)
@@ -102,7 +103,8 @@ def _fed(array: Arranged, index: Index | None, placed: Placement | None) -> Plac
     if placed:
         return placed if placed.count < array.sites.count else None
     ended = np.isin(array.order, index.terminated if index else ()).reshape(array.sites.count, -1)
-    return array.sites.chosen(~ended[:, 0]) if 0 < ended[:, 0].sum() < len(ended) else None
+    is_fed = np.logical_not(ended).sum(axis=1) > 0
+    return array.sites.chosen(is_fed) if 0 < is_fed.sum() < is_fed.size else None
 
 
 def _agreed(

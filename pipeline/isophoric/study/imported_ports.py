@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from glob import glob
 from pathlib import Path
 
 import numpy as np
@@ -38,10 +37,10 @@ def pattern_files(named: str | list[str], folder: Path) -> tuple[list[Path], Ind
     index = None
     if isinstance(named, str) and re.search(r"[*?]", named) and not paths[0].exists():
         # Brackets are part of HFSS's names, and port 10 comes after port 9.
-        found = glob(str(input_path(named, Path())).replace("[", "[[]"), root_dir=folder)
-        paths = [folder / name for name in sorted(found, key=_by_number)]
+        found = paths[0].parent.glob(re.sub(r"\*+", "*", paths[0].name.replace("[", "[[]")))
+        paths = sorted(found, key=lambda path: _by_number(path.name))
         if not paths:
-            raise InputError(f"no file in {folder} matches {named}; check the name and the folder")
+            raise InputError(f"no file matches {named}; check the name, and keep * out of folders")
     elif len(paths) == 1 and is_index(paths[0]):
         index = read_index(paths[0])
         paths = [port.file for port in index.ports]

@@ -55,7 +55,7 @@ class Sample:
         """`element` or `array`, if the phases leave no doubt."""
         apart = self.positions[self.far] - self.positions[0]
         paths, pair = np.array([0 * apart, apart]), (self.table(self.far), self.table(0))
-        for name, path, other in (("element", *paths), ("array", *paths[::-1])):
+        for name, path, other in (("element", paths[0], paths[1]), ("array", paths[1], paths[0])):
             if self.sphere.better_path(*pair, other, path[None]) is not None:
                 return name
         raise InputError(

@@ -19,7 +19,7 @@ from isophoric.study.fullwave import read_fullwave
 from isophoric.study.requests import layout_request, simulation_request
 from isophoric.study.schema import Keys, Place, checked, schema_of
 from isophoric.study.search import read_search, refuse_grating_cone
-from isophoric.study.sites import Reading, read_sites
+from isophoric.study.sites import Reading, read_imported, read_sites
 from isophoric.synthesis.problem import Search
 from isophoric.synthesis.sites import Torus
 from isophoric.verdicts.requirements import Requirements
@@ -45,7 +45,12 @@ class Resolver:
             hertz = parse_frequency_hz(given["frequency"]) if "frequency" in given else None
         given = checked(given, self._schema, place, hertz)
         reading = Reading(given, self._folder, hertz, place)
-        sites, imported = read_sites(reading), ()
+        sites, imported = (
+            read_imported(reading) if "imported" in given else (read_sites(reading), ())
+        )
+        hertz = hertz or next(
+            (getattr(one.radiator, "frequency_hz", None) for one in imported), None
+        )
         search = read_search(given, sites, place)
         element, simulated = self._elements(given, search, hertz, place)
         with (place / "element").blamed():

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +17,12 @@ from isophoric.geometry.layout import Layout
 from isophoric.geometry.placement import Placement
 from isophoric.sets.catalogue import first_generator
 from isophoric.sets.difference_set import DifferenceSet
+from isophoric.solvers.registry import solvers_for
 from isophoric.study import limits
+from isophoric.study.design import Simulated
 from isophoric.study.elements import input_path
+from isophoric.study.fullwave import read_band
+from isophoric.study.imported import resolve_imported
 from isophoric.study.positions import resolve_positions
 from isophoric.study.schema import Keys, Place
 from isophoric.synthesis.sites import Aperture, Given, Sites, Torus
@@ -63,6 +67,33 @@ def read_sites(reading: Reading) -> Sites:
     if isinstance(sites, Sites):
         return sites
     return thinned(sites, reading, keys[0] == "aperture" and bool(given.get("require")))
+
+
+def read_imported(reading: Reading) -> tuple[Sites, tuple[Simulated, ...]]:
+    """The sites of a design with `imported`, and that account of it."""
+    given, place = reading.given, reading.place
+    if "set" in given:
+        raise (place / "set").error(
+            "imported patterns belong to sites that are fixed; remove `set`"
+        )
+    # Each imported port is an element, whatever `count` and `require` go on to ask.
+    placing = {key: given[key] for key in (*READERS, "lattice") if key in given}
+    placed = (
+        read_sites(replace(reading, given=placing)).unsearched if placing.keys() & READERS else None
+    )
+    found = resolve_imported(
+        given["imported"], reading.folder, reading.hertz, place / "imported", placed
+    )
+    reading.warnings.extend(found.warnings)
+    radiator = found.radiator
+    with (place / "imported" / "band").blamed():
+        band_hz = read_band(given["imported"].get("band", []), radiator.frequency_hz)
+    solver = next(solvers_for(radiator))
+    account = Simulated(solver, solver, radiator, True, radiator.port_ohm, band_hz, terminated=True)
+    sites = thinned(found.sites, reading)
+    if found.fed and isinstance(sites, Given):
+        sites = Given(found.fed, built=found.sites)
+    return sites, (account,)
 
 
 def thinned(usable: Placement, reading: Reading, seeks_fewest: bool = False) -> Sites:

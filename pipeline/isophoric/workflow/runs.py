@@ -15,7 +15,7 @@ from isophoric.radiation.beam import Beam
 from isophoric.radiation.embedded import EmbeddedArray
 from isophoric.radiation.far_field import Grid
 from isophoric.radiation.response import Response
-from isophoric.solvers.registry import SOLVERS
+from isophoric.solvers.registry import SOLVERS, solver_type
 from isophoric.study.design import Simulated
 from isophoric.workflow.work_files import load_field, load_response
 
@@ -65,8 +65,9 @@ def gathered(runs: Runs, layout: Placement, steer: Direction, design_hz: float) 
     complaint = _complaint(network, version)
     if complaint and SOLVERS[simulated.solver].simulates:
         raise SolverError(f"{complaint}. Refine the mesh, or widen the lattice")
-    warnings = (f"{complaint[0].upper()}{complaint[1:]}.",) if complaint else ()
+    warnings: tuple[str, ...] = (f"{complaint[0].upper()}{complaint[1:]}.",) if complaint else ()
     beam = next(_nearest(embedded, design_hz).beams([(steer, 1.0)]))
+    warnings += tuple(solver_type(simulated.solver, simulated.radiator).caveats(checks))
     return Gathered(beam, version, checks | network, embedded, warnings)
 
 

@@ -5,7 +5,7 @@ designs:
   my-patterns:                     # results go to results/my-patterns/
     frequency: 3.5 GHz
     imported:
-      patterns: example-patterns/INDEX   # HFSS's index; or a list of files, with `positions`
+      patterns: example-patterns/nec2-exportelement.txt # HFSS's index; or a list of files, with `positions`
       s: example-patterns/nec2.s16p      # optional: it gives the active VSWR
       # phase_origin: element      # or array; HFSS's index states it
     # count: 12                    # choose which ports to feed, and terminate the rest

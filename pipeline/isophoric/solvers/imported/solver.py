@@ -52,7 +52,7 @@ class ImportedPatterns(Solver):
         if (lost := checks.get("accepted_not_radiated", 0)) > DOUBTED_LOSS:
             yield (
                 f"An imported pattern radiates only {1 - lost:.1%} of the power that its port is "
-                "given. If the array is not so lossy, check the incident power and the fields' unit."
+                "given. Unless the array is so lossy, check `incident_w` and the fields' unit."
             )
         if (misfit := checks.get("overlap_error", 0)) > DOUBTED_OVERLAP:
             yield (
@@ -86,7 +86,7 @@ class ImportedPatterns(Solver):
         if self.hardware.source_ohm != self._imported.port_ohm:
             raise InputError("imported patterns hold for sources of the port impedance alone")
         incident, fields = volts / np.sqrt(8 * self._imported.port_ohm), 0j
-        for port in np.flatnonzero(incident):
+        for port in np.flatnonzero(incident).tolist():
             fields = fields + incident[port] * self._fields(port)
         return self._response(incident, np.asarray(fields), {})
 
