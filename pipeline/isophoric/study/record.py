@@ -1,7 +1,7 @@
 """A design in the study's own keys, as a result stores it."""
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, fields, is_dataclass
 from typing import Any
 
 from isophoric.radiation.element import ClosedFormElement
@@ -64,5 +64,6 @@ def _element(element: Element) -> dict[str, Any]:
 
 
 def _fields(radiator: Any) -> dict[str, Any]:
-    """Unlike `vars`, without what the radiator has cached."""
-    return asdict(radiator)
+    """Without what the radiator has cached, or the parts that it read from a file."""
+    values = {one.name: getattr(radiator, one.name) for one in fields(radiator)}
+    return {name: value for name, value in values.items() if not is_dataclass(value)}

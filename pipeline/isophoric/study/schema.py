@@ -81,7 +81,9 @@ def schema_of(kind: str) -> Keys:
     """The schema of a `study` or an `element`, with the choices that the registries hold."""
     schema = _read_schema(kind)
     if kind == "element":
-        schema["properties"]["model"]["enum"] = [*CLOSED_FORMS, *RADIATORS]
+        # Imported patterns are a whole array's, and have a key of their own in the study.
+        models = [*CLOSED_FORMS, *(kind for kind in RADIATORS if kind != "imported")]
+        schema["properties"]["model"]["enum"] = models
     else:
         design = schema["properties"]["designs"]["additionalProperties"]["properties"]
         design["search"]["properties"]["method"]["enum"] = list(METHODS)

@@ -12,13 +12,14 @@ from isophoric.formats.plain import load_plain
 from isophoric.formats.positions_csv import write_positions
 from isophoric.geometry.layout import Layout
 from isophoric.radiation.element import ClosedFormElement, refuse_null
+from isophoric.radiation.embedded import EmbeddedArray
 from isophoric.radiation.radiator import Radiator
 from isophoric.results.reader import open_result
 from isophoric.results.writer import write_result
 from isophoric.sets.difference_set import DifferenceSet, is_difference_set
 from isophoric.solvers.alone import simulate_alone
 from isophoric.study import limits
-from isophoric.study.design import Design
+from isophoric.study.design import Design, Simulated
 from isophoric.study.elements import PatternFile
 from isophoric.study.requests import (
     ElementRequest,
@@ -29,13 +30,15 @@ from isophoric.study.requests import (
     simulation_request,
 )
 from isophoric.synthesis.methods import METHODS
+from isophoric.synthesis.problem import Problem
 from isophoric.synthesis.shift_figures import figures_by_shift
 from isophoric.workflow import work_files
-from isophoric.workflow.assemble import Runs, assemble
+from isophoric.workflow.assemble import assemble
 from isophoric.workflow.folders import VIEWER_MARK, Folders
 from isophoric.workflow.jobs import run_files, runs_of
 from isophoric.workflow.outcome import publish
 from isophoric.workflow.process import scratch_folder
+from isophoric.workflow.runs import Runs, embedded_array
 
 PROGRESS_LOGGER = "isophoric.progress"
 _log, _progress = logging.getLogger(__name__), logging.getLogger(PROGRESS_LOGGER)
@@ -65,6 +68,8 @@ def synthesize(folders: Folders, key: str) -> None:
     refuse_null(pattern, request.steer)
     radiator = _tuned(folders, request.tuning) or request.radiator
     problem = replace(request.problem(pattern), radiator=radiator, cache=folders.cache)
+    if request.embedded:
+        problem = replace(problem, embedded=_every_port(folders, request.embedded, problem))
     outcome = METHODS[request.search.method](problem, _progress.info)
     limits.check_layout(layout := outcome.layout)
     by_shift = {}
@@ -104,7 +109,9 @@ def result(folders: Folders, folder: str, fingerprint: str) -> None:
     if design.frequency_stated and design.frequency_hz:
         height = (design.radiator and design.radiator.height) or 0.0
         where = made.outcome.layout, design.steer, design.frequency_hz, height
-        write_positions(folders.layout_table(folder), *where, unit="mm")
+        sites = next((one.built for one in runs if one.simulated.terminated), None)
+        feed = design.radiator.feed if design.radiator else (1,)
+        write_positions(folders.layout_table(folder), *where, "mm", sites, feed)
     alone = element_request(design)
     built = _tuned(folders, alone) if isinstance(alone, ElementRequest) else None
     write_result(folders.result(folder), assemble(design, made, runs, built))
@@ -147,6 +154,15 @@ def report(folders: Folders, key: str) -> None:
 
 def _tuned(folders: Folders, tuning: ElementRequest | None) -> Radiator | None:
     return work_files.load_tuned(folders.element(tuning.key)) if tuning else None
+
+
+def _every_port(folders: Folders, request: SimulationRequest, problem: Problem) -> EmbeddedArray:
+    hardware = request.hardware
+    assert problem.radiator
+    band_hz = tuple(hardware.frequency_hz.tolist())
+    account = Simulated(request.build.name, "", problem.radiator, True, problem.source_ohm, band_hz)
+    runs = Runs(account, hardware.layout, _whole_runs(folders, request))
+    return embedded_array(runs, hardware.layout, problem.steer, hardware.design_hz)
 
 
 def _design_and_work(
