@@ -1,7 +1,10 @@
 """`result.h5` as its specification and its users' tools see it."""
 
+import errno
 import json
 import shutil
+from dataclasses import dataclass
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -9,6 +12,10 @@ import pytest
 import xarray
 
 from isophoric import InputError, open_result
+from isophoric.radiators.crossed import CrossedDipole
+from isophoric.radiators.dipole import Dipole
+from isophoric.radiators.registry import RADIATORS
+from isophoric.results.stored_radiator import read_radiator, write_radiator
 from isophoric.results.writer import write_result
 from reference import DATA
 from small_result import small_result
@@ -101,3 +108,56 @@ def test_a_newer_or_damaged_file_is_refused_clearly(path, tmp_path):
     (tmp_path / "cut.h5").write_bytes(path.read_bytes()[:100_000])
     with pytest.raises(InputError, match=r"cut\.h5: this is not a whole"):
         open_result(tmp_path / "cut.h5")
+
+
+def test_it_opens_while_other_libraries_have_it_open_and_lets_them_open_it(path):
+    with h5py.File(path), xarray.open_datatree(path, engine="h5netcdf"):
+        result = open_result(path)
+        patterns = result.array().patterns()
+        first = next(patterns)
+    with h5py.File(path, "r+") as file:
+        np.testing.assert_array_equal(file["models/nec2/embedded/e_phi"][1, 0], first[1])
+        assert open_result(path).name == "small"
+    patterns.close()
+
+
+def test_a_sound_file_is_never_called_damaged(path, tmp_path, monkeypatch):
+    h5py.File(tmp_path / "other.h5", "w").close()
+    with pytest.raises(InputError, match=r"this HDF5 file is not a result\.h5"):
+        open_result(tmp_path / "other.h5")
+
+    def denied(*_):
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    monkeypatch.setattr(Path, "open", denied)
+    with pytest.raises(InputError, match=r"cannot be read \(Permission denied\)$"):
+        open_result(path)
+
+
+def test_a_version_1_file_claims_no_more_than_it_computed():
+    models = open_result(DATA / "result-format-1.h5").models
+    assert models["openems"].envelope.left_out == ("scan",)
+    nec2 = models["nec2"]
+    assert nec2.worst["active_vswr"].value >= nec2.scan.values["worst_vswr"].max()
+    assert nec2.values["sll_db"] == nec2.figures.sll_db
+
+
+@dataclass(frozen=True)
+class Part:
+    corners: tuple[tuple[float, float], ...]
+    name: str | None
+
+
+@dataclass(frozen=True)
+class Nested(Dipole):
+    kind = "nested"
+    parts: tuple[Part, ...] | None = (Part(((0.1, 0.2),), "[1]"), Part((), None))
+    whole: Part = Part((), "")
+
+
+@pytest.mark.parametrize("radiator", [Nested(), Nested(parts=None), CrossedDipole(height=0.3)])
+def test_a_radiator_is_stored_by_its_fields_alone(radiator, tmp_path, monkeypatch):
+    monkeypatch.setitem(RADIATORS, "nested", f"{__name__}:Nested")
+    with h5py.File(tmp_path / "radiator.h5", "w") as file:
+        write_radiator(file, radiator)
+        assert read_radiator(file) == radiator

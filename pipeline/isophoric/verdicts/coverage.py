@@ -89,7 +89,7 @@ def _phrase(found: Coverage, envelope: Envelope) -> str:
     design = envelope.case(found.quantity, envelope.design_index, 0)
     extents = []
     if found.holds_to_deg:
-        extents.append(_steering_extent(envelope.steerings[1:], found.holds_to_deg))
+        extents.append(_steering_extent(envelope.steerings, found.holds_to_deg))
     if found.holds_hz and found.holds_hz[0] < found.holds_hz[1]:
         extents.append("from {} to {}".format(*map(in_hertz, found.holds_hz)))
     extents = [extent for extent in extents if extent]
@@ -110,11 +110,13 @@ def _phrase(found: Coverage, envelope: Envelope) -> str:
 
 def _steering_extent(steerings: Sequence[Direction], to_deg: float) -> str:
     """A scan in one plane claims only that plane, and only the angles that it took."""
-    if len({steer.phi_deg for steer in steerings if steer.theta_deg}) > 1:
-        return f"up to θ {to_deg:g}°"
-    held = [steer for steer in steerings if abs(steer.theta_deg) <= to_deg]
+    planes = {steer.phi_deg for steer in steerings[1:] if steer.theta_deg}
+    if len(planes) != 1:
+        return f"up to θ {to_deg:g}°" if planes else ""
+    in_plane = (steer for steer in steerings if steer.phi_deg in planes or not steer.theta_deg)
+    held = [steer for steer in in_plane if abs(steer.theta_deg) <= to_deg]
     if not held:
         return ""
     low, high = (pick(steer.theta_deg for steer in held) for pick in (min, max))
     angles = f"from θ {low:g}° to {high:g}°" if low < high else f"at θ {low:g}°"
-    return f"{angles} in the plane φ {held[-1].phi_deg:g}°"
+    return f"{angles} in the plane φ {planes.pop():g}°"

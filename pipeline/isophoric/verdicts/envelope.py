@@ -1,18 +1,13 @@
 """Every figure by steering and frequency: over the scan, the scan cone and the band."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from isophoric.geometry.arrays import FloatArray
-from isophoric.geometry.direction import BROADSIDE, Direction
-from isophoric.geometry.lattice import reduce_basis
-from isophoric.geometry.placement import Placement
+from isophoric.geometry.direction import Direction
 from isophoric.verdicts.requirements import is_level, margin
-
-CONE_STEP_DEG = 15
 
 
 @dataclass(frozen=True)
@@ -73,13 +68,18 @@ class Envelope:
     @property
     def worst(self) -> dict[str, Case]:
         """Each quantity's worst value, and where. A steering into a null is the worst of all."""
-        found = {}
-        for quantity, values in self.values.items():
-            in_null = np.isnan(self.values["directivity_db"]) & np.isnan(values)
-            room = np.where(np.isnan(values), np.inf, margin(quantity, values, 0.0))
-            room = np.where(in_null, -np.inf, room)[:, : 1 if is_level(quantity) else None]
-            found[quantity] = self.case(quantity, *divmod(int(room.argmin()), room.shape[1]))
-        return found
+        rooms = {quantity: self.room(quantity) for quantity in self.values}
+        return {
+            quantity: self.case(quantity, *divmod(int(room.argmin()), room.shape[1]))
+            for quantity, room in rooms.items()
+        }
+
+    def room(self, quantity: str) -> FloatArray:
+        """[F, steering], or [F, 1] for a level: the lower, the worse."""
+        values = self.values[quantity]
+        room = np.where(np.isnan(values), np.inf, margin(quantity, values, 0.0))
+        in_null = np.isnan(self.values["directivity_db"]) & np.isnan(values)
+        return np.where(in_null, -np.inf, room)[:, : 1 if is_level(quantity) else None]
 
 
 def _cosines(steer: Direction) -> tuple[float, float]:
@@ -92,23 +92,3 @@ def distinct(steerings: Iterable[Direction]) -> tuple[Direction, ...]:
     for steer in steerings:
         found.setdefault(_cosines(steer), steer)
     return tuple(found.values())
-
-
-def cone_steerings(cone_deg: float, layout: Placement) -> tuple[Direction, ...]:
-    """Broadside, and rings at most 15° apart with a steering every 30°, or 15° on the last.
-
-    The last ring also faces away from each of the nearest grating lobes, where their skirts
-    come furthest into view.
-    """
-    rings = np.linspace(0, cone_deg, math.ceil(cone_deg / CONE_STEP_DEG) + 1)[1:].tolist()
-    rim = list(map(float, range(0, 360, CONE_STEP_DEG)))
-    if layout.has_lattice:
-        short, long = reduce_basis(np.linalg.inv(layout.lattice.basis).T.astype(float))
-        lobes = np.array([short, long, short + long, short - long])
-        lobes = lobes[np.hypot(*lobes.T) < 1.2 * np.hypot(*short)]
-        facing = np.degrees(np.arctan2(lobes[:, 1], lobes[:, 0]))
-        rim = sorted({*rim, *(np.append(facing, facing + 180).round(1) % 360).tolist()})
-    inner = list(map(float, range(0, 360, 2 * CONE_STEP_DEG)))
-    return BROADSIDE, *(
-        Direction(theta, phi) for theta in rings for phi in (rim if theta == rings[-1] else inner)
-    )

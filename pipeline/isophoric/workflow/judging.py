@@ -1,19 +1,21 @@
 """Judge one account of an array at every steering and frequency that its design asks for."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
 
+from isophoric.geometry.arrays import FloatArray
 from isophoric.geometry.direction import Direction
 from isophoric.radiation.embedded import EmbeddedArray
 from isophoric.radiation.main_region import MainRegion
 from isophoric.radiation.pattern import AnalyticPattern
 from isophoric.results.model import Model
 from isophoric.study.design import Design
-from isophoric.verdicts.envelope import Envelope, cone_steerings, distinct
+from isophoric.verdicts.cone import ZOOM_STEPS_DEG, cone_steerings, round_the_worst
+from isophoric.verdicts.envelope import Envelope, distinct
 from isophoric.verdicts.measure import Driven, figures_of, figures_over, values_of
 from isophoric.verdicts.scan import scan, scan_steerings
 from isophoric.verdicts.verdict import covered, judge, promised_for
@@ -73,11 +75,20 @@ class Judge:
             scaled = layout if row == index else layout.scaled(band[row] / design_hz)
             return (replace(self.ideal, layout=scaled, steer=steer) for steer in towards)
 
-        rows = []
-        for row in range(len(band)):
-            known = [pattern] if row == index else []
-            patterns = chain(known, steered(row, steerings[len(known) :]))
-            rows.append(figures_over(patterns, design.require, self.region))
-        values = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+        def measured(towards: Sequence[Direction]) -> dict[str, FloatArray]:
+            """[F, N] by quantity. The array as designed is already at hand."""
+            rows = []
+            for row in range(len(band)):
+                known = [pattern] if row == index and towards[0] is design.steer else []
+                patterns = chain(known, steered(row, towards[len(known) :]))
+                rows.append(figures_over(patterns, design.require, self.region))
+            return {name: np.array([row[name] for row in rows]) for name in rows[0]}
+
         left_out = tuple(name for name in missed if missed[name])
-        return Envelope(steerings, np.array(band, float), index, values, left_out)
+        found = Envelope(steerings, np.array(band, float), index, measured(steerings), left_out)
+        for step in ZOOM_STEPS_DEG if cone and "scan cone" not in left_out else ():
+            near = round_the_worst(found, design.require, cone[-1].theta_deg, step)
+            if new := distinct([*found.steerings, *near])[len(found.steerings) :]:
+                values = {k: np.hstack([found.values[k], x]) for k, x in measured(new).items()}
+                found = replace(found, steerings=found.steerings + new, values=values)
+        return found

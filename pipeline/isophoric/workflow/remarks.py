@@ -12,7 +12,9 @@ from isophoric.study.elements import PatternFile
 from isophoric.verdicts.requirements import PORT_QUANTITIES
 
 _MESH_OFFSET_LIMIT = 0.003
+_REMESH_LIMIT = 0.02
 _POOR_EFFICIENCY = 0.5
+_PORTS_CURE = "it needs `fullwave`, or imported patterns with their S-matrix and incident power"
 
 
 def notes_on(design: Design, result: Result) -> Iterator[str]:
@@ -41,6 +43,12 @@ def warnings_on(design: Design, result: Result) -> Iterator[str]:
                 f"These positions do not fit the solver's mesh, which moves elements by up to "
                 f"{offset:.3f} wavelengths. The far field is corrected; the coupling is not."
             )
+        if (change := model.checks.get("remesh_error", 0)) > _REMESH_LIMIT:
+            yield (
+                "The element's mesh lines do not repeat on these sites, and the lines used instead "
+                f"change its own S by up to {change:.3f}. Evenly spaced lines, or a rectangular "
+                "lattice, avoid that."
+            )
     explores = design.scan or design.tolerance
     if explores and design.simulated and not any(model.embedded for model in models):
         yield "`scan` and `tolerance` ignore coupling here; `ports: each` would include it."
@@ -56,9 +64,6 @@ def warnings_on(design: Design, result: Result) -> Iterator[str]:
             f"{case.place(design.frequency_stated)} ({title_of(fullest.name)}), and no requirement "
             "judges that; require realized_gain_dbi or active_vswr."
         )
-
-
-_PORTS_CURE = "it needs `fullwave`, or imported patterns with their S-matrix and incident power"
 
 
 def _on_the_element(design: Design, result: Result) -> Iterator[str]:
