@@ -19,6 +19,10 @@ from isophoric.radiators.parts import Layer
 _DIRECTIONS_AT_ONCE = 1024
 
 
+class MeshCell(Layer):
+    """A layer that waves cross as they cross one cell of a Yee mesh."""
+
+
 class Currents(NamedTuple):
     """Short currents along `axis`, on the nodes x, y, z about each of `positions` [E, 2].
 
@@ -103,12 +107,21 @@ def _climb(
     for layer in (*layers, Layer(np.inf, 1.0)):
         epsilon, rise = _permittivity(layer, ratio), np.clip(z - floor, 0, layer.thickness)
         kz = 2 * np.pi * ratio * np.sqrt(epsilon - sine[:, None] ** 2)
-        cosine, reach = np.cos(kz * rise), rise * np.sinc(kz * rise / np.pi)
         factor = epsilon if is_tm else 1
-        value, slope = (
-            value * cosine + slope * factor * reach,
-            slope * cosine - value * kz**2 * reach / factor,
-        )
+        if isinstance(layer, MeshCell):
+            # E is on the cell's faces, and H in its middle.
+            halves = [layer.thickness / 2 * (rise > at) for at in (1e-9, layer.thickness - 1e-9)]
+            for turn, reach in enumerate((halves[0], rise, halves[1])):
+                if (turn == 1) == is_tm:
+                    slope = slope - value * kz**2 * reach / factor
+                else:
+                    value = value + slope * factor * reach
+        else:
+            cosine, reach = np.cos(kz * rise), rise * np.sinc(kz * rise / np.pi)
+            value, slope = (
+                value * cosine + slope * factor * reach,
+                slope * cosine - value * kz**2 * reach / factor,
+            )
         floor += layer.thickness
     return value, slope
 

@@ -6,16 +6,19 @@ the nodes. So a small box can change one edge or face and leave its neighbours a
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby, product
 
 import numpy as np
+from scipy.optimize import brentq
 
 from isophoric.geometry.arrays import FloatArray
+from isophoric.radiators.microstrip import end_extension, strip_capacitance
 from isophoric.radiators.parts import Assembly, Material, Metal, Port, Shape, Triple, box
 from isophoric.radiators.patch import Patch
-from isophoric.solvers.openems.boards.probe import probe_permeability
+from isophoric.solvers.openems.boards.probe import Network, probe_factors
 from isophoric.solvers.openems.boards.rim import Surface
 
 _AIR_GROWTH = 1.5
@@ -23,20 +26,21 @@ _AIR_GROWTH = 1.5
 
 @dataclass(frozen=True)
 class _Side:
-    """Along one axis: the metal spans `cells` from `first`. Pairs are for its low and high edge."""
+    """Along one axis: the metal spans `cells` from `first`, and acts `reach` cells past them.
+
+    Pairs are for its low and high edge: the cells that it must grow, and the ring's factors.
+    """
 
     first: float
     pitch: float
     cells: int
+    reach: float
     growth: tuple[float, ...]
     electric: tuple[float, ...]
     magnetic: tuple[float, ...]
 
     def at(self, index: float) -> float:
         return self.first + index * self.pitch
-
-    def node(self, place: float) -> int:
-        return round((place - self.first) / self.pitch)
 
 
 def widest_cell(patch: Patch, cell: float) -> float:
@@ -54,7 +58,8 @@ def patch_parts(patch: Patch, pitch: tuple[float, float], cell: float) -> Assemb
         heights.append(min(heights[-1] * _AIR_GROWTH, cell))
     surface = Surface(pitch, tuple(heights), buried, patch.permittivity)
     x, y = (_side(patch, surface, axis) for axis in (0, 1))
-    probes = [_probe_node(place, x, y) for place in patch.probes]
+    network = Network((x.first, y.first), pitch, (x.cells, y.cells))
+    probes = network.nodes_of(patch.probes).tolist()
     top = patch.thickness
     sheet = box((x.at(0), y.at(0), top), (x.at(x.cells), y.at(y.cells), top), priority=10)
     lines = [side.at(0) + side.pitch * np.arange(-1, side.cells + 2) for side in (x, y)]
@@ -62,13 +67,16 @@ def patch_parts(patch: Patch, pitch: tuple[float, float], cell: float) -> Assemb
         lines=tuple(tuple(line.tolist()) for line in (*lines, np.cumsum([0, *heights]))),
         layers=patch.layers,
         metals=(Metal((sheet,)),),
-        materials=(*_ring(patch, surface, x, y), *_cavity(patch, surface, x, y, probes)),
+        materials=(*_ring(patch, surface, x, y), *_cavity(patch, surface, x, y, network)),
         ports=tuple(Port((x.at(i), y.at(j), 0.0), (x.at(i), y.at(j), top)) for i, j in probes),
     )
 
 
 def _side(patch: Patch, surface: Surface, axis: int) -> _Side:
-    """The lines pass through the probe, unless it is too near the edge to stand on one."""
+    """The lines lie evenly about the middle, unless a lone probe would then be outside them.
+
+    Unequal edges move the mode's null, and the least such asymmetry would couple two probes.
+    """
     pitch, half = surface.pitch[axis], patch.footprint[axis] / 2
     filled, empty = (
         Surface((pitch,), surface.heights, surface.buried, permittivity)
@@ -76,7 +84,11 @@ def _side(patch: Patch, surface: Surface, axis: int) -> _Side:
     )
     reach = filled.overreach(2 * half)
     inner = half - reach * pitch
-    anchor = max(patch.probes[:, axis].min(), -inner)
+    anchor, probe = 0.0, patch.probes[0, axis]
+    if probe and not patch.drive:
+        anchor = -math.floor(2 * inner / pitch) * pitch / 2
+        if probe < anchor - 0.3 * pitch:
+            anchor = max(probe, -inner)
     before, after = (math.floor((inner + s * anchor) / pitch + 1e-9) for s in (1, -1))
     first, cells = anchor - before * pitch, before + after
     growth = ((inner + first) / pitch, (inner - first) / pitch - cells)
@@ -84,21 +96,24 @@ def _side(patch: Patch, surface: Surface, axis: int) -> _Side:
         tuple(strip.ring_factor(cells, reach + share) for share in growth)
         for strip in (filled, empty)
     )
-    return _Side(float(first), pitch, cells, growth, electric, magnetic)
+    return _Side(float(first), pitch, cells, reach, growth, electric, magnetic)
 
 
-def _probe_node(place: FloatArray, x: _Side, y: _Side) -> tuple[int, int]:
-    """A centre line is never the line of the other probe."""
-    i, j = (
-        max(side.node(at), 0) if at else _centre_line(side, place.min())
-        for side, at in zip((x, y), place, strict=True)
-    )
-    return i, j
+def _link_factor(patch: Patch, side: _Side, other: _Side, axis: int) -> float:
+    """On the cavity's inductors, so that a ladder of these cells resonates as a smooth line does."""
+    width = patch.footprint[1 - axis]
+    end = end_extension(width, patch.thickness, patch.permittivity) / side.pitch
+    links = side.cells + sum(side.growth)
 
+    def turn(length: float, load: Callable[[float], float]) -> float:
+        return brentq(lambda t: 1 / math.tan(t * length / 2) - load(t), 1e-6, math.pi / length)
 
-def _centre_line(side: _Side, probe: float) -> int:
-    line = side.node(0)
-    return line + (side.at(line) < -1e-9 and line == max(side.node(probe), 0))
+    smooth = turn(links + 2 * side.reach, lambda t: t * end)
+    ladder = turn(links, lambda t: 2 * math.tan(t / 2) * (end + side.reach))
+    # The rest of the current runs outside the cavity, where nothing changes.
+    share = (other.cells + 1) * other.pitch / patch.thickness
+    share /= strip_capacitance(width, patch.thickness, 1.0)
+    return 1 / (1 + ((smooth / (2 * math.sin(ladder / 2))) ** 2 - 1) / share)
 
 
 def _ring(patch: Patch, surface: Surface, x: _Side, y: _Side) -> list[Material]:
@@ -125,26 +140,18 @@ def _ring(patch: Patch, surface: Surface, x: _Side, y: _Side) -> list[Material]:
     return materials
 
 
-def _cavity(
-    patch: Patch, surface: Surface, x: _Side, y: _Side, probes: list[tuple[int, int]]
-) -> list[Material]:
+def _cavity(patch: Patch, surface: Surface, x: _Side, y: _Side, network: Network) -> list[Material]:
     """The network under the metal: a capacitor at each node, and an inductor on each link."""
-    links, widths = [], []
-    for axis, side in enumerate((x, y)):
-        # With two probes, the lines cannot pass through both and the middle as well. So under
-        # the metal one line stands for the middle, and the cells beside it for unequal widths.
-        places = side.at(0) + side.pitch * np.arange(side.cells + 1)
-        if patch.drive:
-            places[probes[1 - axis][axis]] = 0
-        links.append(np.diff(places) / side.pitch)
-        widths.append(np.convolve([1, *links[-1], 1], [0.5, 0.5], "valid"))
-    nodes = np.outer(*widths)
-    inductors = [np.outer(links[0], 1 / widths[1]), np.outer(1 / widths[0], links[1])]
-    for i, j in probes:
-        cell = (round(x.pitch * widths[0][i], 9), round(y.pitch * widths[1][j], 9))
-        for (axis, di, dj), factor in probe_permeability(patch.probe_radius, *cell).items():
-            if 0 <= i + di < inductors[axis].shape[0] and 0 <= j + dj < inductors[axis].shape[1]:
-                inductors[axis][i + di, j + dj] *= factor
+    nodes = np.ones((x.cells + 1, y.cells + 1))
+    inductors = [nodes[1:] * _link_factor(patch, x, y, 0), nodes[:, 1:] * _link_factor(patch, y, x, 1)]
+    along_x, along_y = (
+        math.pi / (side + 2 * end_extension(across, patch.thickness, patch.permittivity))
+        for side, across in (patch.footprint, patch.footprint[::-1])
+    )
+    places = tuple(map(tuple, patch.probes.tolist()))
+    factors_by_link = probe_factors(network, places, patch.probe_radius, (along_x, along_y))
+    for (axis, i, j), factor in factors_by_link.items():
+        inductors[axis][i, j] *= factor
     column = patch.permittivity * x.pitch * y.pitch / patch.thickness
     for i, j in product((0, 1), repeat=2):
         growth, factors = (x.growth[i], y.growth[j]), (x.electric[i], y.electric[j])

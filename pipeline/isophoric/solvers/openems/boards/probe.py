@@ -1,55 +1,91 @@
-"""Give a probe of one mesh edge its true radius, from magnetostatics alone.
+"""Give a probe of one mesh edge its true radius and place, from magnetostatics alone.
 
-Under a patch the mesh is a plane network of inductors. The four that leave the probe are scaled
-until its inductance is the true probe's. The eight around those are then scaled the other way,
-until the patch's own current passes as if nothing had changed.
+Under a patch the mesh is a plane network of inductors. Those near the probes change as little as
+they can, such that each probe has a round post's inductance, picks up the patch's modes where it
+truly stands, and pushes their field aside as the post does.
 """
 
 from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import least_squares
 
-from isophoric.errors import InputError
+from isophoric.geometry.arrays import FloatArray, IntArray
 
-Link = tuple[int, int, int]  # its axis, and its lower node from the probe
-_SPOKES: list[Link] = [(0, -1, 0), (0, 0, 0), (1, 0, -1), (1, 0, 0)]
-_RING_X: list[Link] = [(0, i, j) for i in (-1, 0) for j in (-1, 1)]
-_RING_Y: list[Link] = [(1, i, j) for i in (-1, 1) for j in (-1, 0)]
-_LINKS = _SPOKES + _RING_X + _RING_Y
-_PERIOD_CELLS = 128
+# Its axis, and its lower node.
+Link = tuple[int, int, int]
+Pair = tuple[float, float]
+
+_PERIOD_CELLS = 256
+# A lower factor would shorten the time step.
+_FACTORS = (0.25, 30.0)
+
+
+class Network(NamedTuple):
+    """Nodes `pitch` apart from `first`, about the patch's middle, over so many `cells`."""
+
+    first: Pair
+    pitch: Pair
+    cells: tuple[int, int]
+
+    def nodes_of(self, places: FloatArray) -> IntArray:
+        return np.clip(np.rint((places - self.first) / self.pitch), 0, self.cells).astype(np.int64)
 
 
 @lru_cache(maxsize=16)
-def probe_permeability(radius: float, dx: float, dy: float) -> dict[Link, float]:
-    """The factor on each link's inductance, for cells of `dx` by `dy`."""
-    natural_radius = np.exp(-np.euler_gamma) / 4 * np.hypot(dx, dy)
-    if radius > 3.5 * natural_radius:
-        raise InputError(
-            f"cells of {min(dx, dy):.3g} wavelengths are too small for a probe of radius "
-            f"{radius:.3g}; lower cells_per_wavelength, or use a thinner probe"
-        )
-    axes, lower = np.array(_LINKS)[:, 0], np.array(_LINKS)[:, 1:]
-    upper, plain = lower + np.eye(2, dtype=int)[axes], np.array([dy / dx, dx / dy])
+def probe_factors(
+    network: Network, places: tuple[Pair, ...], radius: float, wavenumbers: Pair
+) -> dict[Link, float]:
+    """The factor on each link's inductance. `wavenumbers` are those of the modes along x and y."""
+    true, pitch = np.array(places), np.array(network.pitch)
+    nodes = network.nodes_of(true)
+    links = _links_near(network, nodes, np.maximum(2.5 * radius / pitch, 1))
+    axes, lower = links[:, 0], links[:, 1:]
+    upper, plain = lower + np.eye(2, dtype=int)[axes], pitch[::-1] / pitch
     turn = (2 * np.sin(np.pi * np.arange(_PERIOD_CELLS) / _PERIOD_CELLS)) ** 2
     spectrum = np.add.outer(plain[0] * turn, plain[1] * turn)
     spectrum[0, 0] = np.inf
     green = np.fft.ifft2(1 / spectrum).real
 
-    def drops(nodes: np.ndarray) -> np.ndarray:
-        """[link, node]: along each link, for unit current into each node."""
-        ends = [np.moveaxis(end[:, None] - nodes, 2, 0) for end in (lower, upper)]
-        return green[tuple(ends[0])] - green[tuple(ends[1])]
+    def potentials(at: IntArray, sources: IntArray) -> FloatArray:
+        return green[tuple(np.moveaxis(at[:, None] - sources, 2, 0))] - green[0, 0]
 
-    mutual = drops(lower) - drops(upper)
-    # What the links would carry unchanged: the probe's current, and one passing along each axis.
-    flows = np.column_stack([drops(np.zeros((1, 2), int)), axes == 0, axes == 1])
-    wanted = np.log(natural_radius / radius) / (2 * np.pi)
+    def drops(sources: IntArray) -> FloatArray:
+        """[link, source]: along each link, for unit current into each node."""
+        return potentials(lower, sources) - potentials(upper, sources)
 
-    def errors(logs: np.ndarray) -> np.ndarray:
-        added = np.diag(plain[axes] * np.expm1(-np.repeat(logs, 4)))
-        changed = added @ np.linalg.solve(np.eye(len(axes)) + mutual @ added, flows)
-        return -(flows * changed).sum(axis=0) - (wanted, 0, 0)
+    def modes(at: FloatArray) -> FloatArray:
+        """[point, axis], with a slope of one a cell in the middle."""
+        return np.sin(at * wavenumbers) / wavenumbers / pitch
 
-    factors = np.exp(np.repeat(least_squares(errors, np.zeros(3)).x, 4))
-    return dict(zip(_LINKS, factors.tolist(), strict=True))
+    def place(at: IntArray) -> FloatArray:
+        return network.first + at * pitch
+
+    # What the links would carry unchanged: each probe's current, and each mode's.
+    flows = np.column_stack([drops(nodes), modes(place(lower)) - modes(place(upper))])
+    apart = np.maximum(np.linalg.norm(true[:, None] - true, axis=2), radius)
+    natural_radius = np.exp(-np.euler_gamma) / 4 * np.hypot(*pitch)
+    inductance = np.log(natural_radius / apart) / (2 * np.pi) - potentials(nodes, nodes)
+    pickup = modes(true) - modes(place(nodes))
+    # A post shorts the current across it, and holds no capacitance.
+    displaced = np.pi * radius**2 * (1 + np.cos(true * wavenumbers) ** 2).sum(axis=0) / pitch**2
+    wanted = np.block([[inductance, pickup], [pickup.T, -np.diag(displaced)]])
+    mutual, once = drops(lower) - drops(upper), np.triu_indices(len(wanted))
+
+    def errors(logs: FloatArray) -> FloatArray:
+        added = plain[axes] * np.expm1(-logs)
+        changed = np.linalg.solve(np.eye(len(axes)) + mutual * added, flows) * added[:, None]
+        return np.append(100 * (flows.T @ changed + wanted)[once], logs)
+
+    logs = least_squares(errors, np.zeros(len(links)), bounds=tuple(np.log(_FACTORS))).x
+    return dict(zip(map(tuple, links.tolist()), np.exp(logs).tolist(), strict=True))
+
+
+def _links_near(network: Network, nodes: IntArray, reach: FloatArray) -> IntArray:
+    """[links, 3]: those under the metal whose middle is within `reach` cells of a node."""
+    x, y = network.cells
+    links = np.array([*product([0], range(x), range(y + 1)), *product([1], range(x + 1), range(y))])
+    middles = links[:, 1:] + np.eye(2)[links[:, 0]] / 2
+    return links[np.linalg.norm((middles[:, None] - nodes) / reach, axis=2).min(axis=1) < 1.2]
