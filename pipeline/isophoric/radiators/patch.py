@@ -126,6 +126,11 @@ class Patch(Radiator):
         return microstrip.resonator(self.length, self.width, *astuple(self.layers[0]))[0]
 
     @property
+    def ring_down(self) -> float:
+        """The periods in which a matched one's ringing falls by 70 dB."""
+        return 1.3 * self.quality
+
+    @property
     def height(self) -> float:
         return self.thickness
 

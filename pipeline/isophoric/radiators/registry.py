@@ -9,6 +9,7 @@ RADIATORS = {
     "crossed-dipole": "isophoric.radiators.crossed:CrossedDipole",
     "patch": "isophoric.radiators.patch:Patch",
     "imported": "isophoric.radiators.imported:Imported",
+    "csxcad": "isophoric.radiators.drawn:Drawn",
 }
 
 

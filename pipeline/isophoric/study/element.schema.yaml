@@ -12,7 +12,7 @@ properties:
   height: {description: the height above the ground plane, type: number, length: true, minimum: 0.02, maximum: 5}
   port_ohm: {description: the port's impedance, type: number, minimum: 1, maximum: 100000}
   separation: {description: the height of the y wire above the x wire, type: number, length: true, exclusiveMinimum: 0, maximum: 1}
-  polarisation: {description: how two ports are driven, type: string, enum: [x, y, rhcp, lhcp]}
+  polarisation: {description: the co-polar part; it sets how two ports are driven, type: string, enum: [x, y, rhcp, lhcp]}
   substrate:
     description: "the board under a patch, such as {permittivity: 3.38, loss_tangent: 0.0027, thickness: 1.524 mm}"
     type: object
@@ -26,3 +26,9 @@ properties:
   probe_from_edge: {description: the probe's distance from a radiating edge, type: number, length: true, exclusiveMinimum: 0}
   probe_radius: {description: the probe's radius, type: number, length: true, minimum: 0.0001, maximum: 0.03}
   probes: {description: the number of a patch's probes, type: integer, minimum: 1, maximum: 2}
+  file: {description: the CSXCAD XML file of one element, type: string}
+  board: {description: whether elements share the drawn ground plane and layers or each has its own, type: string, enum: [shared, own]}
+  feed_deg:
+    description: "each port's phase in degrees, such as [0, -90]"
+    type: array
+    items: {description: a port's phase in degrees, type: number, minimum: -360, maximum: 360}

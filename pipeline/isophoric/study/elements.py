@@ -6,14 +6,18 @@ from pathlib import Path
 from typing import Any
 
 from isophoric.errors import InputError
+from isophoric.formats.csxcad import read_csxcad
 from isophoric.formats.patterns import read_element_pattern
 from isophoric.formats.yaml_file import read_yaml
+from isophoric.geometry.shapes import Drawing
 from isophoric.radiation.element import CLOSED_FORMS, ClosedFormElement, Pattern, TabulatedElement
 from isophoric.radiation.radiator import Radiator
 from isophoric.radiators.registry import radiator_type
 from isophoric.study.schema import Place, checked, schema_of
 from isophoric.study.shipped import ELEMENTS
 from isophoric.study.spelling import suggestion
+
+_NEEDED = {"patch": "substrate", "csxcad": "file"}
 
 
 @dataclass(frozen=True)
@@ -60,6 +64,10 @@ def resolve_element(text: str, folder: Path, frequency_hz: float | None) -> Elem
         )
     if path.suffix.lower() in (".yaml", ".yml"):
         return Element(path.stem, _read_element(path, frequency_hz))
+    if path.suffix.lower() == ".xml":
+        keys = {"file": _read_drawing(path, frequency_hz)}
+        with Place(str(path)).blamed():
+            return Element(path.stem, radiator_type("csxcad").from_keys(keys))
     return Element(path.name, PatternFile(str(path.absolute()), sha256_of(path), frequency_hz))
 
 
@@ -75,10 +83,22 @@ def _read_element(path: Path, frequency_hz: float | None) -> ClosedFormElement |
     model = keys.pop("model")
     for key in sorted(keys.keys() - _keys_of(model)):
         raise (place / key).error(f"the model {model} has no {key}; remove it")
+    if (needed := _NEEDED.get(model)) and needed not in keys:
+        about = schema_of("element")["properties"][needed]["description"]
+        raise place.error(f"the model {model} needs `{needed}`; add {about}")
+    if "file" in keys:
+        with (place / "file").blamed():
+            keys["file"] = _read_drawing(input_path(keys["file"], path.parent), frequency_hz)
     with place.blamed():
         if model in CLOSED_FORMS:
             return ClosedFormElement(model, **keys)
         return radiator_type(model).from_keys(keys)
+
+
+def _read_drawing(path: Path, frequency_hz: float | None) -> tuple[Drawing, float]:
+    if frequency_hz is None:
+        raise InputError(f"{path} is drawn in metres, so the design needs a `frequency`; state one")
+    return read_csxcad(path, frequency_hz)
 
 
 def _keys_of(model: str) -> set[str]:

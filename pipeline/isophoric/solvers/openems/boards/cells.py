@@ -9,7 +9,8 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
 
 from isophoric.geometry.arrays import BoolArray, ComplexArray, FloatArray
-from isophoric.radiators.parts import Assembly, Layer, Material, Metal, box
+from isophoric.geometry.shapes import Material, Metal, Port, box
+from isophoric.radiators.parts import Assembly, Layer
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,10 +75,24 @@ class Cells:
     def inverse_permeability(self, materials: Sequence[Material]) -> FloatArray:
         return np.array([self._mean(materials, axis, True).real for axis in range(3)])
 
-    def is_metal(self, metals: Sequence[Metal]) -> BoolArray:
+    def is_metal(self, parts: Sequence[Metal | Material]) -> BoolArray:
+        """A material of higher priority cuts metal away."""
         at = np.array([self._points(quarters) for quarters in 2 * np.eye(3, dtype=int)])
-        inside = [shape.contains(at) for metal in metals for shape in metal.shapes]
-        return np.any([np.zeros(at.shape[:-1], bool), *inside], axis=0)
+        shapes = [(shape, isinstance(part, Metal)) for part in parts for shape in part.shapes]
+        found = np.zeros(at.shape[:-1], bool)
+        for shape, conducts in sorted(shapes, key=lambda pair: pair[0].priority):
+            if conducts or found.any():
+                found[shape.contains(at)] = conducts
+        return found
+
+
+def edges_of(port: Port, lines: Sequence[FloatArray]) -> tuple[int | slice, ...]:
+    """The port's edges, as an index into a field on these lines."""
+    spans = []
+    for axis, line in enumerate(lines):
+        low, high = (int(np.abs(line - end[axis]).argmin()) for end in (port.low, port.high))
+        spans.append(slice(low, high + (axis != port.axis)))
+    return port.axis, *spans
 
 
 def slabs(layers: Sequence[Layer], corners: FloatArray | None = None) -> tuple[Material, ...]:
@@ -86,7 +101,7 @@ def slabs(layers: Sequence[Layer], corners: FloatArray | None = None) -> tuple[M
     levels = np.cumsum([0, *(layer.thickness for layer in layers)]).tolist()
     return tuple(
         Material(
-            (box((*low, levels[n]), (*high, levels[n + 1]), priority=-1000),),
+            (box((*low, levels[n]), (*high, levels[n + 1]), priority=-1),),
             permittivity=(layer.permittivity,) * 3,
             loss=(layer.permittivity * layer.loss_tangent,) * 3,
         )
@@ -109,7 +124,7 @@ def element_cells(element: Assembly) -> tuple[Cells, ComplexArray]:
 def fastest_in_element(element: Assembly) -> float:
     """The highest ω/c of any mode in and around the element."""
     cells, permittivity = element_cells(element)
-    is_metal = cells.is_metal(element.metals)
+    is_metal = cells.is_metal(element.metals + element.materials)
     if element.layers is not None:
         is_metal |= np.array([cells.lines[2] < 1e-9] * 2 + [cells.lines[2] < -1e-9])[:, None, None]
     return _fastest(

@@ -6,20 +6,22 @@ form. So no wave has to cross the mesh to be counted, and each element radiates 
 place even where the mesh holds it elsewhere.
 """
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from isophoric.errors import SolverError
 from isophoric.geometry.arrays import FREE_SPACE_OHM, ComplexArray, FloatArray
 from isophoric.radiators.parts import Layer
-from isophoric.solvers.openems.boards.cells import Cells, element_cells, slabs
+from isophoric.solvers.openems.boards.cells import Cells, edges_of, element_cells, slabs
 from isophoric.solvers.openems.boards.scene import Scene
 from isophoric.solvers.openems.boards.timing import Timing
 from isophoric.solvers.openems.output import read_dump
-from isophoric.solvers.slab_radiation import Currents, far_field, surface_wave_w
+from isophoric.solvers.slab_radiation import Currents, MeshCell, far_field, surface_wave_w
 
 
 def read_field(folder: Path, scene: Scene, timing: Timing) -> ComplexArray:
@@ -33,6 +35,14 @@ def read_field(folder: Path, scene: Scene, timing: Timing) -> ComplexArray:
     return field * scale.astype(np.complex64).reshape(-1, 1, 1, 1, 1)
 
 
+class Radiation(NamedTuple):
+    """r·E [2, theta, phi] as meshed, and what the `move` to the true places adds to it."""
+
+    pattern: ComplexArray
+    move: ComplexArray
+    surface_wave_w: float
+
+
 @dataclass(frozen=True, eq=False)
 class BoardFields:
     """What follows from the fields of one scene, whose time step is `step` periods."""
@@ -40,26 +50,62 @@ class BoardFields:
     scene: Scene
     step: float
 
-    def far_field(self, field: ComplexArray, ratio: float) -> tuple[ComplexArray, float]:
-        """r·E [2, theta, phi], and the watts in surface waves."""
-        mesh, hardware = self.scene.mesh, self.scene.hardware
-        layers, true = mesh.element.layers, hardware.layout.positions
-        remainder = self._moments(field, ratio, layers or ())
-        meshed, moved = (self._by_element(remainder, at) for at in (mesh.positions, true))
+    def radiation(self, field: ComplexArray, ratio: float) -> Radiation:
+        mesh, hardware, layers = self.scene.mesh, self.scene.hardware, self._layers
+        grid, true = hardware.grid, hardware.layout.positions
+        remainder = self._moments(field, ratio, mesh.element.layers or ())
+        meshed, move = self._by_element(remainder, mesh.positions), np.zeros((1, 1, 1), complex)
         if mesh.board is None:
-            guided = surface_wave_w(meshed, layers or (), ratio)
-            return far_field(moved, layers, ratio, hardware.grid), guided
-        whole = self._moments(field, ratio, ())[:, None, 1:-1, 1:-1, 1:-1]
-        lines = [line[1:] for line in self._cells.lines]
-        pattern = far_field(_currents(whole, lines, np.zeros((1, 2))), None, ratio, hardware.grid)
-        if not np.allclose(mesh.positions, true, rtol=0, atol=1e-9):
-            above = hardware.grid.theta_deg[:, None] < 90
-            for sign, currents in ((1, moved), (-1, meshed)):
-                pattern += sign * above * far_field(currents, layers, ratio, hardware.grid)
-        return pattern, 0.0
+            pattern = far_field(meshed, layers, ratio, grid)
+            guided_w = surface_wave_w(meshed, layers or (), ratio)
+        else:
+            whole = self._moments(field, ratio, ())[:, None, 1:-1, 1:-1, 1:-1]
+            lines = [line[1:] for line in self._cells.lines]
+            pattern = far_field(_currents(whole, lines, np.zeros((1, 2))), None, ratio, grid)
+            guided_w = 0.0
+        if not np.allclose(mesh.positions, true, rtol=0, atol=1e-6):
+            move = far_field(self._by_element(remainder, true), layers, ratio, grid)
+            if mesh.board is None:
+                move -= pattern
+            else:
+                move -= far_field(meshed, layers, ratio, grid)
+                move[:, grid.theta_deg >= 90] = 0
+        return Radiation(pattern, move, guided_w)
 
     def dissipated_w(self, field: ComplexArray) -> float:
-        return float(np.pi / FREE_SPACE_OHM * (self._loss * np.abs(field) ** 2).sum())
+        """In the dielectrics, and in a port's resistor where the field across it is uneven."""
+        mesh, watts = (
+            self.scene.mesh,
+            np.pi / FREE_SPACE_OHM * (self._loss * np.abs(field) ** 2).sum(),
+        )
+        volumes = element_cells(mesh.element)[0].volumes()[:, 2:-2, 2:-2, 2:-2]
+        for port in mesh.element.ports:
+            edges, length = (
+                edges_of(port, mesh.own_lines),
+                port.high[port.axis] - port.low[port.axis],
+            )
+            shares = volumes[edges] / volumes[edges].sum()
+            for window in self._windows:
+                uneven = field[window][edges] - (field[window][edges] * shares).sum()
+                watts += (
+                    (shares * np.abs(uneven * length) ** 2).sum()
+                    / 2
+                    / self.scene.hardware.source_ohm
+                )
+        return float(watts)
+
+    @cached_property
+    def _layers(self) -> list[MeshCell] | None:
+        """Cell by cell: through one thick cell, the smooth wave would be 4 % weaker in power."""
+        element = self.scene.mesh.element
+        if element.layers is None:
+            return None
+        tops, z = np.cumsum([layer.thickness for layer in element.layers]), element.lines[2]
+        return [
+            MeshCell(high - low, *astuple(element.layers[index])[1:])
+            for low, high in pairwise(z)
+            if (index := np.searchsorted(tops, (low + high) / 2)) < tops.size
+        ]
 
     @cached_property
     def _cells(self) -> Cells:

@@ -1,7 +1,7 @@
 """Repeat an element's mesh on the sites, so that every element has the very same cells."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,14 +9,12 @@ from scipy.spatial import KDTree
 
 from isophoric.errors import InputError
 from isophoric.geometry.arrays import FloatArray, IntArray
+from isophoric.radiators.drawn import Drawn
 from isophoric.radiators.parts import Assembly
 from isophoric.radiators.patch import Patch
 from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.openems.boards.patch_parts import patch_parts, widest_cell
-
-# An element this near to a node (wavelengths) counts as on it when the pitch is chosen.
-_ON_NODE = 0.002
-_GROWTH = 1.4
+from isophoric.solvers.openems.boards.repeating import GROWTH, common_pitch, drawn_lines, even_lines
 
 
 @dataclass(frozen=True)
@@ -71,25 +69,31 @@ class Mesh:
 
 def build_mesh(hardware: Hardware, domain: Domain) -> Mesh:
     cell = 1 / hardware.cells_per_wavelength / max(hardware.ratios.max() / 1.15, 1)
-    element, positions = _element(hardware, cell), hardware.layout.positions
+    radiator, positions = hardware.radiator, hardware.layout.positions
+    if isinstance(radiator, Drawn):
+        element = radiator.parts
+        repeated = [drawn_lines(element, axis, positions[:, axis], cell) for axis in range(2)]
+        own_lines = (*(tuple(one.own.tolist()) for one in repeated), element.lines[2])
+        element = replace(element, lines=own_lines)
+    else:
+        assert isinstance(radiator, Patch)
+        element = _patch(radiator, positions, cell)
+        repeated = [even_lines(np.array(element.lines[i]), positions[:, i]) for i in range(2)]
     low, high = element.window
     board = None
     if hardware.ground_margin is not None:
-        reach = np.divide(hardware.radiator.footprint, 2) + hardware.ground_margin
+        reach = np.divide(radiator.footprint, 2) + hardware.ground_margin
         board = np.array([positions.min(axis=0) - reach, positions.max(axis=0) + reach])
     lines, corners = [], []
-    for axis in range(2):
-        own = np.array(element.lines[axis])
-        core, starts = _repeated(own, low[axis], high[axis], positions[:, axis], cell, "xy"[axis])
+    for axis, (own, core, sites) in enumerate(repeated):
         sides = []
         for end, outward in ((0, -1), (-1, 1)):
             margin = 0.0 if board is None else outward * (board[end, axis] - core[end])
             last = abs(core[end] - core[end - outward])
-            sides.append(
-                core[end] + outward * _outward(last, cell, margin, domain.side_air, domain)
-            )
+            beyond = _outward(last, cell, margin, domain.side_air, domain)
+            sides.append(core[end] + outward * beyond)
         lines.append(np.concatenate([sides[0][::-1], core, sides[1]]))
-        corners.append(starts + sides[0].size)
+        corners.append(np.searchsorted(lines[-1], sites + own[low[axis]] - 1e-7))
     own, under = np.array(element.lines[2]), np.empty(0)
     air = domain.top_air - (own[-1] - own[high[2]])
     over = own[-1] + _outward(own[-1] - own[-2], cell, 0, air, domain)
@@ -97,54 +101,42 @@ def build_mesh(hardware: Hardware, domain: Domain) -> Mesh:
         under = own[0] - _outward(own[1] - own[0], cell, 0, domain.top_air, domain)[::-1]
     lines.append(np.concatenate([under, own, over]))
     corners.append(np.full(len(positions), under.size + low[2]))
-    return Mesh(element, tuple(lines), np.column_stack(corners), domain.pml, board)
+    mesh = Mesh(element, tuple(lines), np.column_stack(corners), domain.pml, board)
+    if KDTree(mesh.corners[:, :2] / (high - low + 0.5)[:2]).query_pairs(1, p=np.inf):
+        raise InputError(
+            "two elements are too close for their mesh lines to hold them apart; widen the "
+            "lattice, or draw finer lines at the element's rim"
+        )
+    return mesh
 
 
-def _element(hardware: Hardware, cell: float) -> Assembly:
-    """A patch's cells shrink until they put every site on a node, and keep the patches apart."""
-    patch, layout = hardware.radiator, hardware.layout
-    assert isinstance(patch, Patch)
-    offsets = layout.positions - layout.positions[0]
+def _patch(patch: Patch, positions: FloatArray, cell: float) -> Assembly:
+    """Cells shrink until sites are on nodes, probes are near nodes, and patches are apart."""
+    offsets = positions - positions[0]
     for largest in widest_cell(patch, cell) * 0.9 ** np.arange(10):
-        pitch = (_fit(offsets[:, 0], largest), _fit(offsets[:, 1], largest))
-        element = patch_parts(patch, pitch, cell)
+        x, y = (
+            common_pitch(along, largest, 0.6 * largest) or float(largest) for along in offsets.T
+        )
+        element = patch_parts(patch, (x, y), cell)
         room = np.diff(element.window, axis=0)[0, :2] + 0.5
-        if not KDTree(np.rint(offsets / pitch) / room).query_pairs(1, p=np.inf):
+        misses = (np.array([port.low[:2] for port in element.ports]) - patch.probes) / (x, y)
+        is_apart = not KDTree(np.rint(offsets / (x, y)) / room).query_pairs(1, p=np.inf)
+        if is_apart and (not patch.drive or np.abs(misses).max() < 0.6):
             return element
     raise InputError(
-        f"two patches are too close for cells of {min(pitch):.3g} wavelengths to hold them apart; "
+        f"two patches are too close for cells of {min(x, y):.3g} wavelengths to hold them apart; "
         "widen the lattice, narrow the patch, or raise cells_per_wavelength"
     )
-
-
-def _fit(offsets: FloatArray, largest: float) -> float:
-    """The widest pitch that puts every element on a node, or `largest` if none near it does."""
-    span = np.abs(offsets).max()
-    fewest = max(math.ceil(span / largest - 1e-6), 1)
-    for pitch in [largest, *(span / np.arange(fewest, int(span / largest / 0.6) + 1))]:
-        if np.abs(offsets - np.rint(offsets / pitch) * pitch).max() <= _ON_NODE / 4:
-            return round(float(pitch), 12)
-    return round(float(largest), 12)
-
-
-def _repeated(
-    own: FloatArray, first: int, last: int, sites: FloatArray, cell: float, name: str
-) -> tuple[FloatArray, IntArray]:
-    """The lines over all the `sites`, and the index of the line `first` of each."""
-    pitch = (own[-1] - own[0]) / (own.size - 1)
-    steps = np.rint((sites - sites[0]) / pitch).astype(np.int64)
-    index = np.arange(steps.min() + first - 1, steps.max() + last + 2)
-    return sites[0] + own[0] + index * pitch, steps - steps.min() + 1
 
 
 def _outward(last: float, cell: float, margin: float, air: float, domain: Domain) -> FloatArray:
     """Distances of the lines beyond the elements: a board's `margin`, air, and then the PML."""
     widths = [last]
     while sum(widths[1:]) < margin - widths[-1]:
-        widths.append(min(widths[-1] * _GROWTH, cell))
+        widths.append(min(widths[-1] * GROWTH, cell))
     if len(widths) > 2:
         # The metal reaches a third of a cell past its last line.
         widths[1:] = np.multiply(widths[1:], (margin - widths[-1] / 3) / sum(widths[1:]))
     while sum(widths) < max(margin, 0) + air - 1e-9 or len(widths) < 2:
-        widths.append(min(widths[-1] * _GROWTH, cell))
+        widths.append(min(widths[-1] * GROWTH, cell))
     return np.cumsum(widths[1:] + widths[-1:] * domain.pml)

@@ -15,13 +15,16 @@ import numpy as np
 from scipy.optimize import brentq
 
 from isophoric.geometry.arrays import FloatArray
+from isophoric.geometry.shapes import Material, Metal, Port, Shape, Triple, box
 from isophoric.radiators.microstrip import end_extension, strip_capacitance
-from isophoric.radiators.parts import Assembly, Material, Metal, Port, Shape, Triple, box
+from isophoric.radiators.parts import Assembly
 from isophoric.radiators.patch import Patch
 from isophoric.solvers.openems.boards.probe import Network, probe_factors
 from isophoric.solvers.openems.boards.rim import Surface
 
 _AIR_GROWTH = 1.5
+# An edge shrinks by up to this share of a cell, rather than grow by nearly a whole one.
+_SHRINK = 0.05
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,9 @@ class _Side:
 
 def widest_cell(patch: Patch, cell: float) -> float:
     """Along the board. Where the air's `cell` is λ/20, it is a tenth of the substrate's λ."""
-    return cell * min(1, 2 / math.sqrt(patch.permittivity), 5 * min(patch.footprint))
+    widest = cell * min(1, 2 / math.sqrt(patch.permittivity), 5 * min(patch.footprint))
+    # Two probes must each have a node of their own.
+    return min(widest, 1.5 * (patch.length / 2 - patch.probe_from_edge)) if patch.drive else widest
 
 
 @lru_cache(maxsize=16)
@@ -86,10 +91,10 @@ def _side(patch: Patch, surface: Surface, axis: int) -> _Side:
     inner = half - reach * pitch
     anchor, probe = 0.0, patch.probes[0, axis]
     if probe and not patch.drive:
-        anchor = -math.floor(2 * inner / pitch) * pitch / 2
+        anchor = -math.floor(2 * (inner / pitch + _SHRINK - 1e-9)) * pitch / 2
         if probe < anchor - 0.3 * pitch:
             anchor = max(probe, -inner)
-    before, after = (math.floor((inner + s * anchor) / pitch + 1e-9) for s in (1, -1))
+    before, after = (math.floor((inner + s * anchor) / pitch + _SHRINK) for s in (1, -1))
     first, cells = anchor - before * pitch, before + after
     growth = ((inner + first) / pitch, (inner - first) / pitch - cells)
     electric, magnetic = (
@@ -100,7 +105,7 @@ def _side(patch: Patch, surface: Surface, axis: int) -> _Side:
 
 
 def _link_factor(patch: Patch, side: _Side, other: _Side, axis: int) -> float:
-    """On the cavity's inductors, so that a ladder of these cells resonates as a smooth line does."""
+    """On the cavity's inductors, so that a ladder of these cells resonates as a line does."""
     width = patch.footprint[1 - axis]
     end = end_extension(width, patch.thickness, patch.permittivity) / side.pitch
     links = side.cells + sum(side.growth)
@@ -143,7 +148,10 @@ def _ring(patch: Patch, surface: Surface, x: _Side, y: _Side) -> list[Material]:
 def _cavity(patch: Patch, surface: Surface, x: _Side, y: _Side, network: Network) -> list[Material]:
     """The network under the metal: a capacitor at each node, and an inductor on each link."""
     nodes = np.ones((x.cells + 1, y.cells + 1))
-    inductors = [nodes[1:] * _link_factor(patch, x, y, 0), nodes[:, 1:] * _link_factor(patch, y, x, 1)]
+    inductors = [
+        nodes[1:] * _link_factor(patch, x, y, 0),
+        nodes[:, 1:] * _link_factor(patch, y, x, 1),
+    ]
     along_x, along_y = (
         math.pi / (side + 2 * end_extension(across, patch.thickness, patch.permittivity))
         for side, across in (patch.footprint, patch.footprint[::-1])

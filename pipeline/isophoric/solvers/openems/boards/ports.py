@@ -6,14 +6,15 @@ import numpy as np
 
 from isophoric.errors import SolverError
 from isophoric.geometry.arrays import FREE_SPACE_OHM, ComplexArray, FloatArray
-from isophoric.radiators.parts import Assembly, Port
-from isophoric.solvers.openems.boards.cells import element_cells
+from isophoric.geometry.shapes import Port
+from isophoric.radiators.parts import Assembly
+from isophoric.solvers.openems.boards.cells import edges_of, element_cells
 from isophoric.solvers.openems.boards.scene import Scene
 from isophoric.solvers.openems.boards.timing import Timing
 from isophoric.solvers.openems.output import read_probe
 
 # The share of a run, at its end, over which the results must have stopped moving.
-_LAST_SHARE = 0.12
+LAST_SHARE = 0.12
 
 
 def source_strengths(scene: Scene, volts: FloatArray, step: float) -> FloatArray:
@@ -27,19 +28,15 @@ def source_strengths(scene: Scene, volts: FloatArray, step: float) -> FloatArray
 def _source_gain(element: Assembly, port: Port, ohm_per_step: float) -> float:
     """Adding a voltage to an edge is a current into its capacitor and resistor."""
     cells, permittivity = element_cells(element)
-    span = []
-    for axis, line in enumerate(cells.lines):
-        low, high = (int(np.abs(line - end[axis]).argmin()) for end in (port.low, port.high))
-        span.append(slice(low, high + (axis != port.axis)))
-    stored = (permittivity.real * cells.volumes())[port.axis][tuple(span)].sum()
+    stored = (permittivity.real * cells.volumes())[edges_of(port, cells.lines)].sum()
     length = port.high[port.axis] - port.low[port.axis]
     return float(length / 2 + ohm_per_step * stored / length / FREE_SPACE_OHM)
 
 
 def read_voltages(
     folder: Path, scene: Scene, timing: Timing, ratios: FloatArray
-) -> tuple[ComplexArray, float]:
-    """[F, ports] for the planned source voltages, and how far any still moved at the end."""
+) -> tuple[ComplexArray, FloatArray]:
+    """[F, ports] for the planned source voltages, and how far any moved after each sample."""
     hardware = scene.hardware
     duration_s = timing.steps * timing.step / hardware.design_hz
     probes = [read_probe(folder / f"voltage_{n}", duration_s) for n in range(hardware.ports)]
@@ -47,7 +44,7 @@ def read_voltages(
         raise SolverError("one of openEMS's voltage probes is cut short")
     signs = np.tile([-port.sign for port in scene.mesh.element.ports], hardware.layout.count)
     time, signals = probes[0][0] * hardware.design_hz, np.array([v for _, v in probes]).T * signs
-    last = round(_LAST_SHARE * time.size)
+    last = round(LAST_SHARE * time.size)
     if (
         not np.isfinite(signals).all()
         or np.abs(signals[-last:]).max() > np.abs(signals[:-last]).max()
@@ -58,7 +55,7 @@ def read_voltages(
     # Scaled like openEMS's frequency dumps.
     kernel = 2 * (time[1] - time[0]) * np.exp(-2j * np.pi * np.outer(ratios, time))
     kernel /= timing.pulse_spectrum(ratios)[:, None]
-    moved = max(
-        np.abs(np.cumsum(row[:-last:-1, None] * signals[:-last:-1], 0)).max() for row in kernel
-    )
-    return kernel @ signals, float(moved)
+    moved = np.zeros(time.size)
+    for row in kernel:
+        moved = np.maximum(moved, np.abs(np.cumsum((row[:, None] * signals)[::-1], 0)).max(axis=1))
+    return kernel @ signals, np.maximum.accumulate(moved)[::-1]

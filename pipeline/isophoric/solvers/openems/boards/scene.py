@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isophoric.geometry.arrays import FREE_SPACE_OHM, SPEED_OF_LIGHT, FloatArray, IntArray
-from isophoric.radiators.parts import Material, Shape, box
+from isophoric.geometry.shapes import Material, Shape, box
 from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.openems.boards.cells import slabs
 from isophoric.solvers.openems.boards.mesh import Mesh
@@ -51,14 +51,18 @@ class Scene:
         (x0, y0), (x1, y1) = (outline := ends if board is None else board).tolist()
         parts = [self._material(slab, _ORIGIN) for slab in slabs(element.layers or (), outline)]
         if element.layers is not None:
-            parts.append(self._part("Metal", [box((x0, y0, 0), (x1, y1, 0), -999)], _ORIGIN))
+            # Above all the parts that stand on it, or they would cut holes.
+            ground = box((x0, y0, 0), (x1, y1, 0), priority=1_000_000)
+            parts.append(self._part("Metal", [ground], _ORIGIN))
         parts += [self._material(material, sites) for material in element.materials]
         parts += [self._part("Metal", metal.shapes, sites) for metal in element.metals]
-        for port in element.ports:
-            options = {"ny": self.axes.index(port.axis), "caps": True, "R": ohm}
-            parts.append(self._part("LumpedElement", [box(port.low, port.high)], sites, **options))
         for number, part in enumerate(parts):
             part["name"] = f"{part['kind'].lower()}_{number}"
+        for number, port in enumerate(element.ports, 1):
+            options = {"ny": self.axes.index(port.axis), "caps": True, "R": ohm}
+            start, stop = (port.low, port.high)[:: port.sign]
+            resistor = self._part("LumpedElement", [box(start, stop)], sites, **options)
+            parts.append(resistor | {"name": f"port_resist_{number}"})
         return {"lines": [self._metres(axis).tolist() for axis in self.axes], "parts": parts}
 
     def run(
@@ -151,7 +155,12 @@ class Scene:
         for site in self.mesh.positions:
             for port in self.mesh.element.ports:
                 ends = np.array([port.low, port.high])
-                ends = np.where(np.arange(3) == port.axis, ends, ends.mean(axis=0))
+                # Midway between two lines, rounding would choose either.
+                middle = [
+                    np.array(line)[np.abs(np.subtract(line, at - 1e-7)).argmin()]
+                    for line, at in zip(self.mesh.element.lines, ends.mean(axis=0), strict=True)
+                ]
+                ends = np.where(np.arange(3) == port.axis, ends, middle)
                 part = self._part(
                     "Probe", [box(tuple(ends[0]), tuple(ends[1]))], site[None], p_type=0
                 )
