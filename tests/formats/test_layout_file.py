@@ -9,7 +9,7 @@ from hypothesis.extra.numpy import array_shapes, arrays
 
 from isophoric import run_design
 from isophoric.errors import InputError
-from isophoric.formats.layout_file import read_mask
+from isophoric.formats.layout_file import read_mask, read_mask_table
 from pattern_files import ENCODINGS, LINE_ENDS, save
 
 MASK = [[1, 0, 1, 1], [0, 1, 0, 0], [0, 0, 1, 0]]
@@ -136,3 +136,31 @@ def test_a_title_does_not_turn_a_first_column_of_0_1_into_row_numbers(tmp_path):
 def test_a_doubtful_table_is_refused_and_never_trimmed(tmp_path, text, cause):
     with pytest.raises(InputError, match=f"mine.csv.*{cause}"):
         read_mask(save(tmp_path / "mine.csv", text))
+
+
+@pytest.mark.parametrize(
+    ("form", "said"),
+    [
+        (",{}\n", "a first column"),
+        ("{},\n", "a last column"),
+        (",{},,\n", "a first and a last column"),
+        ("{}\n", None),
+        ("{};\n", None),
+        ("[{}],\n", None),
+    ],
+)
+@pytest.mark.parametrize("delimiter", [",", "\t"])
+def test_an_empty_outer_column_is_skipped_but_never_silently(tmp_path, form, said, delimiter):
+    text = "".join(form.format(",".join(map(str, row))) for row in MASK)
+    text = text if said is None else text.replace(",", delimiter)
+    if ";" in form:
+        text = text.replace(",", " ")
+    table = read_mask_table(save(tmp_path / "a.csv", text))
+    assert table.mask.tolist() == MASK
+    assert [said in one and "4 columns" in one for one in table.warnings] == [True] * bool(said)
+
+
+@pytest.mark.parametrize("heading", ["x [m],y [m]", "# x y", "east_mm,north_mm", "X (m),Y (m)"])
+def test_coordinates_of_zeros_and_ones_are_no_mask(tmp_path, heading):
+    with pytest.raises(InputError, match=r"line 1.*`positions`"):
+        read_mask(save(tmp_path / "a.csv", f"{heading}\n0,0\n0,1\n1,0\n1,1\n"))

@@ -91,7 +91,7 @@ def read_positions(path: Path, unit: str | None = None) -> PositionTable:
         table.warnings.append(
             f"{path.name}: its amplitudes are not applied; every row is fed alike."
         )
-    names = [names[row] for row in kept] if names else []
+    names = [re.sub(r"^'(?=[=+@-])", "", names[row]) for row in kept] if names else []
     return PositionTable(points[kept], UNITS[x[1]] is not None, tuple(names), table.warnings)
 
 

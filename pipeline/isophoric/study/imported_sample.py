@@ -64,7 +64,10 @@ class Sample:
         )
 
     def common_offset(self, origins: FloatArray) -> tuple[FloatArray, list[str]]:
-        """How far all the elements radiate from their stated places, and the grid's warnings."""
+        """How far all the elements radiate from their stated places, and the grid's warnings.
+
+        The offset changes no figure, but its phase slope would spoil the interpolation.
+        """
         sphere, ports, warnings = self.sphere, (self.far, 0), []
         pair = [
             PortPattern(self.files[n], self.table(n), self.positions[n], origins[n]) for n in ports
@@ -74,12 +77,6 @@ class Sample:
         offset = np.mean([sphere.phase_centre(table) for table in own], axis=0).round(3)
         if np.linalg.norm(offset) < _FAR_CENTRE:
             offset = np.zeros(3)
-        elif np.hypot(*offset[:2]) > _FAR_CENTRE:
-            warnings.append(
-                "The imported patterns radiate from ({:.2f}, {:.2f}, {:.2f}) wavelengths beside "
-                "their positions, so the two have different origins. The patterns were referred "
-                "to the positions' origin, which changes no figure.".format(*offset)
-            )
         roughness = max(sphere.roughness(sphere.moved(table, offset)) for table in own)
         reach = np.hypot(*(self.positions - origins + offset[:2]).T).max()
         enough_deg = np.degrees(1 / (2 * max(reach, 1e-9)))
