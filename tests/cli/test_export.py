@@ -7,6 +7,7 @@ import pytest
 from coupled_dipoles import HERTZ, SCATTERED, Dipoles
 from isophoric import Direction, run_design
 from isophoric.cli.main import main
+from machine import needs_openems
 
 FIGURES = ("peak_sll_db", "true_directivity_dbi", "beamwidth_deg")
 STEER = {"theta_deg": 20, "phi_deg": 40}
@@ -31,7 +32,9 @@ def assert_same_array(result, again, frequency=None):
     for steer in (None, Direction(40, 200)):
         one, other = ours.drive(steer), theirs.drive(steer)
         for name in FIGURES:
-            assert getattr(other.figures, name) == pytest.approx(getattr(one.figures, name), abs=0.01)
+            assert getattr(other.figures, name) == pytest.approx(
+                getattr(one.figures, name), abs=0.01
+            )
         assert other.realized_gain_dbi == pytest.approx(one.realized_gain_dbi, abs=0.01)
         assert other.radiator.polarisation == one.radiator.polarisation
     assert not [warning for warning in again.warnings if "mported" in warning]
@@ -59,7 +62,14 @@ def test_crossed_and_terminated_ports_come_back_as_they_left(crossed):
 def test_the_table_has_every_built_port_with_its_weight(crossed):
     with (crossed[0] / "out" / "positions.csv").open() as file:
         rows = list(csv.DictReader(file))
-    assert [row["element"] + row["amplitude"] for row in rows[:6]] == ["11", "11", "20", "20", "31", "31"]
+    assert [row["element"] + row["amplitude"] for row in rows[:6]] == [
+        "11",
+        "11",
+        "20",
+        "20",
+        "31",
+        "31",
+    ]
     assert abs(float(rows[1]["phase_deg"]) - float(rows[0]["phase_deg"])) == 90
 
 
@@ -70,17 +80,20 @@ def test_the_drawing_is_in_millimetres_with_terminated_elements_apart(crossed):
     space = drawing.modelspace()
     centres = [point.dxf.location.xyz[:2] for point in space.query('POINT[layer=="CENTRES"]')]
     np.testing.assert_allclose(centres, result.layout.positions * WAVELENGTH_MM)
-    wires = np.array([line.get_points("xy") for line in space.query('LWPOLYLINE[layer=="TERMINATED"]')])
+    wires = np.array(
+        [line.get_points("xy") for line in space.query('LWPOLYLINE[layer=="TERMINATED"]')]
+    )
     np.testing.assert_allclose(wires.mean(axis=1) / WAVELENGTH_MM, [(0.1, 0.8)] * 2)
     lengths = np.linalg.norm(wires[:, 0] - wires[:, 1], axis=1) / WAVELENGTH_MM
     np.testing.assert_allclose(lengths, result.radiator.length)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("element", "solver"), [("dipole", "nec2"), ("patch", "reduced")])
+@pytest.mark.parametrize(
+    ("element", "solver"),
+    [("dipole", "nec2"), pytest.param("patch", "reduced", marks=needs_openems)],
+)
 def test_free_positions_come_back_over_a_band(tmp_path, element, solver):
-    if element == "patch":
-        pytest.importorskip("machine").skip_without_openems()
     np.savetxt(tmp_path / "at.csv", SCATTERED * 190, delimiter=",", header="x_mm,y_mm")
     band = ["1.96 GHz", "2 GHz"]
     fullwave = {"element": element, "solvers": solver, "ports": "each", "band": band}
@@ -99,4 +112,6 @@ def test_patterns_of_unknown_power_have_no_gain_even_after_an_export(tmp_path, c
     model = exported(tmp_path, design).model()
     assert "Left out touchstone" in capsys.readouterr().out
     assert np.isnan(model.pattern.realized_gain_dbi) and model.figures.true_directivity_dbi > 3
-    assert "# incident power: unknown" in (tmp_path / "out" / "imported-exportelement.txt").read_text()
+    assert (
+        "# incident power: unknown" in (tmp_path / "out" / "imported-exportelement.txt").read_text()
+    )

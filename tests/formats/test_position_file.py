@@ -97,6 +97,8 @@ def test_each_form_gives_the_same_positions(tmp_path, name, text, unit):
         ("x_m,y_m,z_m\n3826577,461022,5064892\n3826579,461023,5064890", "Earth-centred"),
         ("x_m,y_m,z_m\n0,0,0\n1,0,0.2\n0,1,0", r"heights differ by 0.2 wavelengths \(0.2 m\)"),
         ("x_m,y_m,z_m\n0,0,0\n1,0,1\n0,1,0\n2,3,2", "tilted by 45°, as Earth-centred"),
+        (",0\n1.5,2\n3,4", "line 1.*do not give x and y"),
+        ("x_m,y_m\nmm,mm\n0,0\n1,2", "in m and in mm"),
         ("x_m,y_m\n", "no row of coordinates"),
         ("", "no row of coordinates"),
     ],
@@ -114,8 +116,8 @@ def test_lengths_need_a_frequency_and_one_unit(tmp_path):
 
 
 def test_nearly_equal_heights_and_oskars_unit_are_said(tmp_path):
-    _, warnings = resolved(save(tmp_path / "layout.txt", "0,0,0,0\n1,0,0.004,0.1"))
-    for said in ("OSKAR's", "errors in columns", "differ by 0.004"):
+    _, warnings = resolved(save(tmp_path / "layout.txt", "0,0,0,0\n#5,5\n1,0,0.004,0.1"))
+    for said in ("left out: 1, from line 2", "OSKAR's", "errors in columns", "differ by 0.004"):
         assert any(said in warning for warning in warnings)
 
 

@@ -64,3 +64,11 @@ def test_chosen_elements_keep_their_frame_and_names():
 def test_two_elements_cannot_share_a_place():
     with pytest.raises(InputError, match="a and c are in the same place"):
         PositionList.of([(0, 0), (1, 0), (0, 0)], tuple("abc"))
+
+
+@pytest.mark.parametrize("count", [4, 5, 6])
+def test_a_few_scattered_points_lie_on_no_lattice_by_chance(count):
+    scattered = [(10, 5), (10.71, 5.13), (9.87, 5.83), (11.52, 4.61), (10.93, 6.07)]
+    assert not PositionList.of(scattered).has_lattice
+    draws = np.random.default_rng(count).uniform(0, 3, (60, count, 2)).round(2)
+    assert sum(PositionList.of(points).has_lattice for points in draws) <= 1

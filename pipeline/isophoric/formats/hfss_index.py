@@ -13,7 +13,7 @@ import numpy as np
 
 from isophoric.errors import InputError
 from isophoric.formats.atomic import write_text
-from isophoric.formats.quantities import parse_frequency_hz, parse_number
+from isophoric.formats.quantities import SPACES, parse_frequency_hz, parse_number
 from isophoric.formats.text import quoted, read_bytes, read_text, refusal
 from isophoric.geometry.arrays import FloatArray
 
@@ -52,10 +52,10 @@ def is_index(path: Path) -> bool:
 
 def read_index(path: Path) -> Index:
     """A table gets its incident powers from the XML or JSON beside its patterns, if any."""
-    text = read_text(path).lstrip()
-    if text[:1] in ("<", "{"):
+    text = read_text(path).translate(dict.fromkeys(map(ord, SPACES), " "))
+    if text.lstrip()[:1] in ("<", "{"):
         return _metadata(path, text)
-    index = _table(path, read_text(path))
+    index = _table(path, text)
     folder, files = index.ports[0].file.parent, [port.file for port in index.ports]
     for beside in [*sorted(folder.glob("*.xml")), *sorted(folder.glob("*metadata*.json"))]:
         with suppress(InputError):

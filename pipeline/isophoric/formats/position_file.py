@@ -32,7 +32,7 @@ _STATED_UNIT = re.compile(
     rf"(?:in )?({UNIT})\W*$",
     re.I,
 )
-_PYUVSIM = ["name", "number", "beamid", "e", "n", "u"]
+_PYUVSIM = {"name", "number", "beamid", "e", "n", "u"}
 
 _Line = tuple[int, str]
 
@@ -56,6 +56,7 @@ class _Table:
     axes: dict[str, list[Axis]]
     rows: list[tuple[int, list[str]]]
     stated: str = ""
+    units_row: dict[int, str] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
 
     def cells(self, key: str) -> list[str]:
@@ -111,20 +112,19 @@ def _named(path: Path, lines: list[_Line]) -> _Table | None:
         return None
     index, names, delimiter = found
     title, (number, _), body = lines[:index], lines[index], lines[index + 1 :]
-    units = (
-        [cell.strip(" []()").lower() for cell in names_in(body[0][1], delimiter)] if body else []
-    )
-    if set(units) & UNITS.keys() and not re.search(r"\d", body[0][1]):
-        names = [
-            f"{name} {unit}" for name, unit in zip(names, units + [""] * len(names), strict=False)
-        ]
+    axes, below = axes_among(names), body[0][1] if body else ""
+    units = dict(enumerate(cell.strip(" []()").lower() for cell in names_in(below, delimiter)))
+    if UNITS.keys() & units.values() and not re.search(r"\d", below):
         body = body[1:]
-    is_pyuvsim = [key_of(name) for name in names[:6]] == _PYUVSIM
+    else:
+        units = {}
+    is_pyuvsim = _PYUVSIM <= set(map(key_of, names))
     first = next((line for _, line in body if not is_comment(line)), "")
     if delimiter not in first or delimiter == " " or (is_pyuvsim and delimiter == "\t"):
         delimiter = delimiter_of(first)
-    rows = _rows(path, body, delimiter, len(names), axes := axes_among(names))
-    return _Table(path, number, names, axes, rows, _titled(title) or "m" * is_pyuvsim)
+    rows = _rows(path, body, delimiter, len(names), axes)
+    stated = _titled(title) or "m" * is_pyuvsim
+    return _Table(path, number, names, axes, rows, stated, units, _commented_out(path, body))
 
 
 def _bare(path: Path, lines: list[_Line], unit: str | None) -> _Table:
@@ -139,11 +139,8 @@ def _bare(path: Path, lines: list[_Line], unit: str | None) -> _Table:
     cells = _cells(first, delimiter := delimiter_of(first))
     named = int(not _is_number(cells[0]))
     is_oskar = path.stem.lower() in ("layout", "layout_ecef") and path.suffix.lower() == ".txt"
-    # A line of as many words as there are columns names them, and not as x and y.
-    heading = lines[start - 1] if start and not is_comment(lines[start - 1][1]) else None
-    if heading and len(words := _cells(heading[1], delimiter)) == len(cells) and all(words):
-        message = f"the columns {quoted(heading[1].strip())} do not give x and y; {_FORM}"
-        raise refusal(path, heading[0], message)
+    if start and not is_comment(lines[start - 1][1]):
+        _refuse_unless_title(path, lines[start - 1], delimiter, len(cells))
     if len(cells) - named > (6 if is_oskar else 3):
         message = f"these {len(cells)} columns have no names; {_FORM}. A mask goes under `layout`"
         raise refusal(path, number, message)
@@ -156,6 +153,7 @@ def _bare(path: Path, lines: list[_Line], unit: str | None) -> _Table:
     table = _Table(
         path, None, ["name"] * named, axes, rows, stated or "m" * (is_oskar and not unit)
     )
+    table.warnings.extend(_commented_out(path, lines))
     if is_oskar and not (unit or stated):
         table.warnings.append(
             f"{path.name} was read as OSKAR's, which is in metres; if it is not, state its `unit`."
@@ -167,6 +165,23 @@ def _bare(path: Path, lines: list[_Line], unit: str | None) -> _Table:
     return table
 
 
+def _refuse_unless_title(path: Path, line: _Line, delimiter: str, width: int) -> None:
+    """A damaged first row, or names other than x and y, must not pass for one."""
+    number, text = line
+    cells = _cells(text, delimiter)
+    is_row = len(cells) <= width and all(_is_number(cell) for cell in cells[1:] or cells if cell)
+    if is_row or (len(cells) == width and all(cells)):
+        message = f"the cells {quoted(text.strip())} do not give x and y; {_FORM}"
+        raise refusal(path, number, message)
+
+
+def _commented_out(path: Path, lines: list[_Line]) -> list[str]:
+    """A name such as #12 makes its row a comment."""
+    rows = [n for n, one in lines if is_comment(one) and _holds_coordinates(one.lstrip('#%/*!" '))]
+    said = f"{path.name}: rows that start as comments are left out: {len(rows)}, from line"
+    return [f"{said} {rows[0]}."] if rows else []
+
+
 def _titled(title: list[_Line]) -> str:
     stated = (_STATED_UNIT.search(line[:300]) for _, line in title)
     return next((match[1].lower() for match in stated if match), "")
@@ -174,7 +189,7 @@ def _titled(title: list[_Line]) -> str:
 
 def _cells(line: str, delimiter: str) -> list[str]:
     line = re.sub(r"\s+(#|//).*", "", line) if '"' not in line else line
-    cells = [cell.strip() for cell in split(line, delimiter)]
+    cells = [cell.strip() for cell in split(line.rstrip(",; \t"), delimiter)]
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -226,7 +241,9 @@ def _axis(table: _Table, name: str, unit: str | None, default: str = "") -> tupl
         if np.abs(rival * scale - values).max() > 1e-3 * np.abs(values).max():
             one, two = (quoted(table.names[axis.column]) for axis in (first, other))
             raise refusal(table.path, table.line, f"{one} and {two} could both be {name}; keep one")
-    units = [one.strip().lower() for one in (first.unit or table.stated, *typed, unit) if one]
+    own = [first.unit, table.units_row.get(first.column, "").strip("-")]
+    said = (*(own if any(own) else [table.stated]), *typed, unit)
+    units = [one.strip().lower() for one in said if one]
     for one in units:
         if one not in UNITS:
             message = (

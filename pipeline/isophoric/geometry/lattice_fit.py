@@ -14,6 +14,7 @@ TOLERANCE = 0.005
 # Any rounded coordinates lie on the lattice of their last digit. These two limits rule it out.
 FINEST_SPACING = 0.1
 MOST_SITES_AN_ELEMENT = 20
+_BY_CHANCE = 0.01
 
 _CHANGES_OF_BASIS = np.array(
     [((a, b), (c, d)) for a, b, c, d in product(range(-3, 4), repeat=4) if abs(a * d - b * c) == 1]
@@ -38,11 +39,15 @@ def fit_lattice(positions: FloatArray) -> tuple[Lattice, IntArray] | None:
     errors = offsets - sites @ basis
     if np.hypot(*(errors - errors.mean(axis=0)).T).max() > TOLERANCE:
         return None
+    cell, axes = np.sqrt(np.linalg.det(basis @ basis.T)), len(basis)
     if len(basis) == 1:
         across = basis[:, ::-1] * (-1, 1) / (2 * np.hypot(*basis[0]))
         basis, sites = np.vstack([basis, across]), np.hstack([sites, 0 * sites])
     basis, sites = _smallest_box(basis, sites)
-    if np.prod(sites.max(axis=0) + 1.0) > MOST_SITES_AN_ELEMENT * len(sites):
+    box, count = np.prod(sites.max(axis=0) + 1.0), len(sites)
+    # The first points fix one of about box ** axes lattices, and the rest may hit sites by luck.
+    by_chance = box**axes * ((2 * TOLERANCE) ** axes / cell) ** max(count - axes - 1, 0)
+    if box > MOST_SITES_AN_ELEMENT * count or (box > 3 * count and by_chance > _BY_CHANCE):
         return None
     return Lattice(*(basis.round(10) + 0.0).tolist()), sites
 

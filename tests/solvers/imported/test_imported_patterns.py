@@ -134,7 +134,7 @@ def test_twice_the_power_is_refused_until_it_is_stated(tmp_path):
 
 
 def test_named_ports_of_s_are_put_in_order_and_unnamed_ones_are_doubted(tmp_path):
-    dense, order = Dipoles(SCATTERED * 0.3), [2, 1, 0, 3]
+    dense, order = Dipoles(SCATTERED * 0.45), [2, 1, 0, 3]
     dense.save(tmp_path, step=5)
     shuffled = dense.s[order][:, order]
     save_s(tmp_path / "array.s4p", shuffled, [f"A[{n + 1}]" for n in order])

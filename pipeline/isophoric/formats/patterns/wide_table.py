@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from isophoric.errors import InputError
-from isophoric.formats.patterns.columns import column_of, key_of
+from isophoric.formats.patterns.columns import column_of, key_of, names_the_angles
 from isophoric.formats.patterns.excerpt import Excerpt, too_many_directions
 from isophoric.formats.patterns.samples import LIMIT_DIRECTIONS, StoredPattern
 from isophoric.formats.patterns.table import patterns_of
@@ -36,14 +36,16 @@ class _Cut(NamedTuple):
 
 def down_and_across(names: list[str]) -> tuple[int, str, str] | None:
     """The column of the angle that runs down the rows, that angle, and the other."""
-    for index, name in enumerate(names[:4]):
+    if names_the_angles(names):
+        return None
+    for index, name in enumerate(names):
         # A matrix's corner may name both, the rows' first: theta\phi.
         down = re.match(r"theta|phi", key_of(name))
         if down and not _LABELS[down[0]].search(name):
             across = "phi" if down[0] == "theta" else "theta"
-            labels = names[index + 1 :]
-            if len(labels) >= _FEWEST_CUTS and all(_label(one, across) for one in labels):
+            if sum(bool(_label(one, across)) for one in names) >= _FEWEST_CUTS:
                 return index, down[0], across
+            break
     return None
 
 
@@ -52,11 +54,19 @@ def patterns(
 ) -> list[StoredPattern]:
     """`title` holds the text above the names, which may give a matrix its unit."""
     index, down, across = down_and_across(names) or (0, "", "")
-    settings = [set(_SETTING.findall(name)) for name in names[index + 1 :]]
+    labelled = [i for i, name in enumerate(names) if i != index and _label(name, across)]
+    others = [column_of(i, names[i]) for i in sorted({*range(len(names))} - {index, *labelled})]
+    for other in others:
+        if other.is_named_like_a_pattern or (
+            not other.role and other.index in range(labelled[0], labelled[-1])
+        ):
+            message = f"the column {quoted(other.name)} stands among the cuts, but has no {across}"
+            raise refusal(body.path, line, f"{message}; label it such as {across}=30, or remove it")
+    settings = [set(_SETTING.findall(names[i])) for i in labelled]
     shared = set.intersection(*settings)
     unnamed = _stated_quantity(f"{title} {names[index]}")
     cuts: dict[tuple[float, str], list[_Cut]] = {}
-    for column in range(index + 1, len(names)):
+    for column in labelled:
         try:
             cut = _cut(column, names[column], across, shared, unnamed)
         except InputError as error:
@@ -72,18 +82,19 @@ def patterns(
             message = f"the cuts of the columns {usual} and {odd} do not hold the same quantities"
             raise refusal(body.path, line, f"{message}; export one trace, with every cut once")
 
-    leading = [i for i in range(index) if column_of(i, names[i]).role == "frequency"]
-    values, lines = body.rows(len(names), [*leading, *range(index, len(names))], delimiter)
+    leading = [other.index for other in others if other.role == "frequency"]
+    values, lines = body.rows(len(names), [*leading, index, *labelled], delimiter)
     if lines.size * len(groups) > LIMIT_DIRECTIONS:
         raise too_many_directions(body.path, line)
-    kept, shift = len(leading) + 1, len(leading) - index
+    kept = len(leading) + 1
+    place = {column: n for n, column in enumerate(labelled, kept)}
     long = np.vstack(
         [
             np.column_stack(
                 [
                     values[:, :kept],
                     np.full(lines.size, group[0].angle_deg),
-                    values[:, [cut.column + shift for cut in group]],
+                    values[:, [place[cut.column] for cut in group]],
                     np.full(lines.size, _hertz(body, line, group[0].frequency)),
                 ]
             )
