@@ -118,7 +118,7 @@ def _named(path: Path, lines: list[_Line]) -> _Table | None:
         body = body[1:]
     else:
         units = {}
-    is_pyuvsim = _PYUVSIM <= set(map(key_of, names))
+    is_pyuvsim = set(map(key_of, names)) >= _PYUVSIM
     first = next((line for _, line in body if not is_comment(line)), "")
     if delimiter not in first or delimiter == " " or (is_pyuvsim and delimiter == "\t"):
         delimiter = delimiter_of(first)
