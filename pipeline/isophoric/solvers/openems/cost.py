@@ -24,15 +24,20 @@ _BYTES_A_CELL = 220
 # E and H, of three complex64 components each.
 _BYTES_A_SAMPLE = 48
 
-# Eight ports leave the set-up under a tenth of a run, and a job short enough to resume.
-_MOST_PORTS_A_RUN = 8
+# Twenty ports leave the set-up under a tenth of a run, and a job short enough to resume.
+_MOST_PORTS_A_RUN = 20
 _MOST_DUMP_BYTES = 300e6
 
 
 def ports_a_run(hardware: Hardware, mesh: Mesh) -> int:
-    """How many ports take turns in one run, which holds all their dumps in memory."""
+    """How many ports take turns in one run, which holds all their dumps in memory.
+
+    Unless one short run will do, there is an even number of them, for cores to share.
+    """
     fitting = int(_MOST_DUMP_BYTES / (_BYTES_A_SAMPLE * _samples(hardware, mesh)))
-    return max(min(fitting, _MOST_PORTS_A_RUN, hardware.ports), 1)
+    most = max(min(fitting, _MOST_PORTS_A_RUN), 1)
+    runs = 1 if hardware.ports <= most / 2 else 2 * math.ceil(hardware.ports / most / 2)
+    return math.ceil(hardware.ports / runs)
 
 
 def openems_cost(

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, eigsh
+from scipy.spatial import KDTree
 
 from isophoric.geometry.arrays import FloatArray
 from isophoric.solvers.openems.mesh import Mesh
@@ -20,9 +21,11 @@ def stable_step(mesh: Mesh) -> float:
     smallest = np.array([np.diff(line[int(mesh.floor == "PMC") :]).min() for line in mesh.lines])
     fastest, pitch = [2 * float(np.linalg.norm(1 / smallest))], tuple(mesh.pitch)
     for wire in mesh.wires:
-        for apart in (1, 3):
-            # As closely packed as can be.
-            shape = tuple(np.insert([2, 6], wire.axis, wire.thin.cells + apart).tolist())
+        # In cells side by side and tip to tip: as close as can be, unless all are four apart.
+        room = np.insert([3.5, 3.5], wire.axis, wire.thin.cells + 3.5) * mesh.pitch
+        is_crowded = KDTree(wire.centres / room).query_pairs(1, p=np.inf)
+        for beside, apart in ((2, 1), (2, 3)) if is_crowded else ((4, 4),):
+            shape = tuple(np.insert([beside, 6], wire.axis, wire.thin.cells + apart).tolist())
             fastest.append(_highest_frequency(((wire.thin, wire.axis, (0, 0, 0)),), shape, pitch))
     if len(mesh.wires) == 2:
         along_x, along_y = (wire.thin for wire in mesh.wires)

@@ -13,8 +13,8 @@ from isophoric.solvers.openems.stability import stable_step
 
 # Without an endless ground, waves linger along the array.
 _RING_DOWN_PERIODS = {"ground": 7.5, "free": 13.0}
-# The driven dipole's neighbours ring this long in any array, and a repeat triples the cost.
-_LEAST_WAIT_PERIODS = 9.5
+# Neighbours of a driven stock dipole (73 ohm, 94 radii long) take this long to fall by 50 dB.
+_STOCK_WAIT_PERIODS = 9.5
 
 
 @dataclass(frozen=True)
@@ -53,12 +53,22 @@ def plan_turns(
     step, pulse = stable_step(mesh), 9 / (np.pi * centre)
     corners = np.array([line[ends] for line, ends in zip(mesh.lines, mesh.box, strict=True)]).T
     ring_down = _RING_DOWN_PERIODS["ground" if mesh.floor == "PEC" else "free"]
-    turns, start = [], 0
+    turns, start, ringing = [], 0, _ringing_periods(hardware, mesh)
     for amplitudes in drives:
         sources = mesh.centres[amplitudes != 0]
         crossing = np.linalg.norm(np.abs(sources[:, None] - corners).max(axis=1), axis=1).max()
         # Near dipoles ring down while the wave is still on its way to the far ones.
         waiting = float(np.linalg.norm([crossing, ring_down / centre], ord=4))
-        duration = (pulse + max(waiting, _LEAST_WAIT_PERIODS / centre)) * patience
+        duration = (pulse + max(waiting, ringing / centre)) * patience
         turns.append(Turn(amplitudes, start, start := start + math.ceil(duration / step)))
     return turns, Timing(step, start, centre, half_width=centre)
+
+
+def _ringing_periods(hardware: Hardware, mesh: Mesh) -> float:
+    """A resonator rings as L/R. A wire's L goes as ln(length/radius) − 1, and the larger an
+    array, the less its quietest mode adds to R by radiating. Too low a guess costs a repeat.
+    """
+    inductance = (math.log(mesh.radiator.length / mesh.radiator.radius) - 1) / (math.log(94) - 1)
+    radiation_ohm = 73 / math.sqrt(hardware.layout.count)
+    damping = (hardware.source_ohm + radiation_ohm) / (73 + radiation_ohm)
+    return _STOCK_WAIT_PERIODS * max(inductance / damping, 1)
