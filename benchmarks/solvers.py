@@ -1,8 +1,7 @@
 """Time and memory of the solvers. Run it with nothing else running.
 
-python benchmarks/solvers.py speed    one port of 136, against the plain openEMS way
-python benchmarks/solvers.py tuning   the same port, with one choice undone at a time
-python benchmarks/solvers.py growth   36, 136 and 511 ports, beside the estimates of `plan`
+python benchmarks/solvers.py speed    a port of 136, against plain openEMS and the bare engine
+python benchmarks/solvers.py growth   36, 136 and 511 dipoles, beside the estimates of `plan`
 python benchmarks/solvers.py steer RESULT.h5
 """
 
@@ -10,6 +9,7 @@ import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+import math
 import multiprocessing
 import resource
 import subprocess
@@ -20,7 +20,6 @@ from collections import deque
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 
@@ -28,9 +27,12 @@ from isophoric import Direction, Lattice, Layout, difference_set, open_result
 from isophoric.radiators.dipole import Dipole
 from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.nec2.solver import Nec2
-from isophoric.solvers.openems import solver as openems
 from isophoric.solvers.openems.locate import find_openems
-from isophoric.solvers.openems.mesh import Domain
+from isophoric.solvers.openems.running import worked
+from isophoric.solvers.openems.scene import Scene, solver_axes
+from isophoric.solvers.openems.solver import OpenEms
+from isophoric.solvers.openems.timing import plan_turns
+from isophoric.solvers.solver import Cost
 
 DIPOLE_LATTICE = Lattice((0.5, 0), (0.3, 0.5))
 ARRAYS = {
@@ -38,13 +40,11 @@ ARRAYS = {
     136: ((16, 16), DIPOLE_LATTICE),
     511: ((31, 33), Lattice((0.47, 0.21), (0.12, 0.61))),
 }
-# A port's place in the mask's order, as a fraction.
-TYPICAL_PORT = 0.25
 
 
-def array(count: int, height: float | None = 0.25) -> Hardware:
+def array(count: int) -> Hardware:
     shape, lattice = ARRAYS[count]
-    return Hardware(Layout(difference_set(shape), lattice), Dipole(height=height), 73)
+    return Hardware(Layout(difference_set(shape), lattice), Dipole(height=0.25), 73)
 
 
 def measured(name: str, work: Callable[[], object]) -> float:
@@ -73,52 +73,69 @@ def measured(name: str, work: Callable[[], object]) -> float:
     return taken.value
 
 
-def one_port(hardware: Hardware, place: float = TYPICAL_PORT, **options: object) -> None:
-    next(openems.OpenEms(hardware, **options).drive_each([int(place * hardware.layout.count)]))
+def planned(cost: Cost, runs: int) -> str:
+    return f"plan {runs * cost.run_seconds:.0f} s + start, {cost.memory_mb:.0f} MB"
 
 
-def baseline(place: float) -> None:
+def baseline(port: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         np.save(Path(folder, "positions.npy"), array(136).layout.positions)
-        script, port = Path(__file__).with_name("plain_openems.py"), str(int(place * 136))
-        subprocess.run(
-            [find_openems().python, script, folder, port], check=True, capture_output=True
-        )
+        script = Path(__file__).with_name("plain_openems.py")
+        command = [find_openems().python, script, folder, str(port)]
+        subprocess.run(command, check=True, capture_output=True)
+
+
+def bare_engine(solver: OpenEms, ports: range) -> float:
+    """A port's steps on the cells inside the near-field box, with no PML, probe or dump.
+
+    The difference of two runs leaves out the set-up.
+    """
+    hardware, mesh = solver.hardware, solver.mesh(one_port=True)
+    turns, timing = plan_turns(hardware, mesh, [hardware.one_watt_at(n).real for n in ports])
+    axes = solver_axes(mesh)
+    scene = Scene(hardware, mesh, axes).run(turns[:1], timing, threads=1)
+    inside = [slice(mesh.box[axis, 0], mesh.box[axis, 1] + 1) for axis in axes]
+    scene["lines"] = [line[kept] for line, kept in zip(scene["lines"], inside, strict=True)]
+    scene["parts"] = [part for part in scene["parts"] if part["kind"] == "Excitation"]
+    scene["run"]["boundaries"] = ["PEC"] * 6
+    cells, steps = math.prod(map(len, scene["lines"])), timing.steps // len(ports)
+
+    def run(count: int) -> None:
+        with worked(scene | {"run": scene["run"] | {"steps": count * steps}}, None):
+            pass
+
+    once, often = (
+        measured(f"{n} x {steps} steps of {cells:,} cells", partial(run, n)) for n in (1, 7)
+    )
+    return (often - once) / 6
 
 
 def speed() -> None:
-    """Ports from the rim to the middle, taking turns, since a shared machine's pace drifts."""
-    plain, tuned = [], []
-    for place in (0.0, 0.25, 0.5):
-        plain.append(measured(f"baseline, port {int(place * 136) + 1}", partial(baseline, place)))
-        tuned.append(measured("isophoric, the same port", partial(one_port, array(136), place)))
-    print(f"isophoric takes {sum(plain) / sum(tuned):.1f} times less CPU time")
+    """The second group of ports, whose places run from the rim to the middle."""
+    solver = OpenEms(array(136))
+    cost = solver.cost(None)
+    size = cost.ports_together
+    group = range(size, 2 * size)
+    plain = measured("baseline, one port", partial(baseline, group[size // 2]))
+    work = partial(deque, solver.drive_each(group), maxlen=0)
+    ours = measured(f"isophoric, {size} ports ({planned(cost, size)})", work) / size
+    limit = bare_engine(solver, group)
+    print(
+        f"A port takes {ours:.1f} s: {plain / ours:.1f} times less than the baseline, "
+        f"and {ours / limit:.1f} times the bare engine's {limit:.2f} s"
+    )
 
 
-def tuning() -> None:
-    port = partial(one_port, array(136))
-    measured("as shipped", port)
-    measured("PML_8 and a quarter wave of air", partial(port, domain=Domain(0.25, 8, 8)))
-    measured("two threads", partial(port, threads=2))
-    with patch.object(openems, "solver_axes", lambda mesh: (0, 1, 2)):
-        measured("the array's own axis order", port)
-    free = partial(one_port, array(136, height=None))
-    measured("free space", free)
-    measured("free space, without the magnetic wall", partial(free, domain=Domain(symmetry=False)))
-
-
-def growth() -> None:
+def growth(*counts: str) -> None:
     resource.setrlimit(resource.RLIMIT_NOFILE, (1024, 1024))
-    for count in ARRAYS:
-        hardware = array(count)
-        cost = openems.OpenEms(hardware).cost(None)
-        planned = f"{cost.cells:,} cells; plan {cost.run_seconds:.1f} s, {cost.memory_mb:.0f} MB"
-        measured(f"openEMS, one of {count} ({planned})", partial(one_port, hardware))
+    for count in map(int, counts or ARRAYS):
+        hardware, volts = array(count), np.ones(count, complex)
+        cost = OpenEms(hardware).cost(volts)
+        name = f"openEMS, {count} together ({cost.cells:,} cells; {planned(cost, 1)})"
+        measured(name, partial(OpenEms(hardware).drive, volts))
         cost = Nec2(hardware).cost(None)
-        every_port = partial(deque, Nec2(hardware).drive_each(range(count)), maxlen=0)
-        measured(
-            f"NEC-2, all {count} (plan {cost.seconds:.1f} s, {cost.memory_mb:.0f} MB)", every_port
-        )
+        name = f"NEC-2, all {count} (plan {cost.seconds:.1f} s, {cost.memory_mb:.0f} MB)"
+        measured(name, partial(deque, Nec2(hardware).drive_each(range(count)), maxlen=0))
 
 
 def steer(path: str) -> None:
@@ -132,7 +149,7 @@ def steer(path: str) -> None:
 
 
 if __name__ == "__main__":
-    benchmarks = {run.__name__: run for run in (speed, tuning, growth, steer)}
+    benchmarks = {run.__name__: run for run in (speed, growth, steer)}
     if len(sys.argv) < 2 or sys.argv[1] not in benchmarks:
         sys.exit(__doc__)
     benchmarks[sys.argv[1]](*sys.argv[2:])

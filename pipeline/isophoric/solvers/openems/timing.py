@@ -13,8 +13,8 @@ from isophoric.solvers.openems.stability import stable_step
 
 # Without an endless ground, waves linger along the array.
 _RING_DOWN_PERIODS = {"ground": 7.5, "free": 13.0}
-# Neighbours of a driven stock dipole (73 ohm, 94 radii long) take this long to fall by 50 dB.
-_STOCK_WAIT_PERIODS = 9.5
+# By the wires an element: how long stock ones (73 ohm, 94 radii long) take to fall by 50 dB.
+_STOCK_WAIT_PERIODS = {1: 9.5, 2: 11.0}
 
 
 @dataclass(frozen=True)
@@ -71,4 +71,4 @@ def _ringing_periods(hardware: Hardware, mesh: Mesh) -> float:
     inductance = (math.log(mesh.radiator.length / mesh.radiator.radius) - 1) / (math.log(94) - 1)
     radiation_ohm = 73 / math.sqrt(hardware.layout.count)
     damping = (hardware.source_ohm + radiation_ohm) / (73 + radiation_ohm)
-    return _STOCK_WAIT_PERIODS * max(inductance / damping, 1)
+    return _STOCK_WAIT_PERIODS[len(mesh.wires)] * max(inductance / damping, 1)
