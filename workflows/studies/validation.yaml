@@ -1,5 +1,6 @@
-# The arrays that docs/validation.md compares with nec2c. `make validate` runs it and compares.
+# The arrays that docs/validation.md compares with NEC-2. `make validate` runs it and compares.
 output: results-validation
+plots: false
 designs:
   8x8-73-ohm: &small
     layout: ../../data/menon-8x8.csv
@@ -28,4 +29,12 @@ designs:
   8x8-each:
     <<: *small
     steer: {theta_deg: 0}
+    fullwave: {element: dipole-over-ground, solvers: [openems, nec2], ports: each}
+  8x8-crossed:
+    <<: *small
+    steer: {theta_deg: 30}
+    fullwave: {element: crossed-dipole-over-ground, solvers: [openems, nec2]}
+  random-30:
+    frequency: 299.792458 MHz
+    positions: ../../data/random-30.csv
     fullwave: {element: dipole-over-ground, solvers: [openems, nec2], ports: each}

@@ -1,10 +1,14 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import skrf
 
-from isophoric import Direction, Layout
+from isophoric import Direction, InputError, Layout
+from isophoric.geometry.position_list import PositionList
 from isophoric.radiation.element import peak_directivity_dbi
 from isophoric.radiation.metrics import figures_of_merit, level_db
+from isophoric.radiators.crossed import CrossedDipole
 from isophoric.radiators.dipole import Dipole
 from isophoric.solvers.hardware import Hardware, isolated
 from isophoric.solvers.nec2.solver import Nec2, drive_together
@@ -43,3 +47,25 @@ def test_coupling_tells_a_layout_from_its_turn_by_the_required_level():
     for mask, expected in ((layout.mask, -26.21), (np.flip(layout.mask), -24.90)):
         field = drive_together(Layout(mask, layout.lattice), Dipole(height=0.25), steer, 73)
         assert level_db(field.far_field, steer, -0.375, -0.025) == pytest.approx(expected, abs=0.01)
+
+
+def test_collinear_tips_that_nec2_would_join_are_refused_as_touching():
+    with pytest.raises(InputError, match="would touch"):
+        Hardware(PositionList.of([(0, 0), (0, 0.47001)]), Dipole(), 73)
+    run = Nec2(Hardware(PositionList.of([(0, 0), (0, 0.472)]), Dipole(), 73)).drive(np.ones(2))
+    assert np.abs(run.voltage / run.current).max() < 200
+
+
+def test_a_finite_ground_is_refused_by_name_before_anything_runs():
+    solver = Nec2(replace(isolated(Dipole(height=0.25)), ground_margin=0.5))
+    with pytest.raises(InputError, match="NEC-2 cannot model a finite ground"):
+        solver.refuse(each=False)
+
+
+@pytest.mark.parametrize(("polarisation", "turn"), [("rhcp", -1j), ("lhcp", 1j)])
+def test_a_cross_in_free_space_is_two_dipoles_in_quadrature(polarisation, turn):
+    crossed = CrossedDipole(polarisation=polarisation)
+    run = Nec2(isolated(crossed)).drive(np.array(crossed.feed))
+    np.testing.assert_allclose(run.voltage / run.current, 77.1 + 13.0j, atol=0.1)
+    along_x, along_y = run.fields[0, :, 0, 0]
+    assert along_y / along_x == pytest.approx(turn * np.exp(2j * np.pi * 0.02), abs=1e-4)
