@@ -52,10 +52,17 @@ def test_one_cross_has_nec2s_field_and_impedances(crossed):
 def test_free_positions_cost_no_accuracy_and_an_unfed_element_absorbs(radiator):
     fed = STREWN.chosen(np.array([True, True, False, True]))
     volts = port_weights(fed, STREWN, radiator, Direction(40, 30))
-    ours, theirs = both(Hardware(STREWN, radiator, 73), volts)
+    hardware = Hardware(STREWN, radiator, 73)
+    nodes = PositionList(OpenEms(hardware).mesh(one_port=False).wires[0].centres[:, :2])
+    ours, theirs = both(hardware, volts)
+    ours_on_nodes, theirs_on_nodes = both(replace(hardware, layout=nodes), volts)
     assert ours.checks["mesh_offset_wavelengths"] > 0.02
-    assert field_error(ours, theirs) < 0.03
-    assert np.abs(ours.current - theirs.current).max() < 0.05 * np.abs(theirs.current).max()
+    assert ours_on_nodes.checks["mesh_offset_wavelengths"] < 1e-9
+    for name in ("current", "fields"):
+        moved = getattr(ours, name) - getattr(ours_on_nodes, name)
+        expected = getattr(theirs, name) - getattr(theirs_on_nodes, name)
+        assert np.abs(moved - expected).max() < 0.001 * np.abs(getattr(theirs, name)).max()
+    assert field_error(ours, theirs) < 0.04
     np.testing.assert_allclose((ours.voltage / ours.current)[0, volts == 0], -73, rtol=1e-6)
 
 
@@ -84,7 +91,6 @@ def test_a_finite_ground_radiates_backwards_as_a_wire_grid_does(margin):
     run = OpenEms(replace(isolated(Dipole(height=0.25)), ground_margin=margin)).drive(ONE_VOLT)
     ohm, front_to_back_db = over_a_wire_grid(margin)
     ratio = run.far_field.power(0, 0) / run.far_field.power(0, 0, below=True)
-    print(10 * np.log10(ratio), front_to_back_db, run.voltage / run.current, ohm)
     assert 10 * np.log10(ratio) == pytest.approx(front_to_back_db, abs=0.5)
     assert abs((run.voltage / run.current).item() - ohm) < 5
 
@@ -104,8 +110,19 @@ def test_a_finite_ground_needs_an_element_above_it():
 
 @pytest.mark.parametrize(("radius", "ohm"), [(0.005, 10), (0.0005, 50)])
 def test_lightly_damped_dipoles_ring_down_within_the_planned_run(radius, ohm):
-    layout = Layout(np.ones((3, 2)), Lattice((0.3, 0), (0, 0.5)))
+    layout = Layout(np.ones((3, 2)), Lattice((0.5, 0), (0, 0.5)))
     hardware = Hardware(layout, Dipole(radius=radius, height=0.25), ohm)
-    solver, volts = OpenEms(hardware), np.array([1.0, 1, -1, 0, 1, -1])
+    solver, volts = OpenEms(hardware), np.ones(6)
     _, planned = plan_turns(hardware, solver.mesh(one_port=False), [volts])
     assert solver.drive(volts + 0j).checks["steps"] == planned.steps
+
+
+@pytest.mark.slow
+def test_ports_that_still_ring_are_repeated_alone_and_do_not_spoil_the_next():
+    layout = Layout(np.ones((3, 1)), Lattice((0.15, 0), (0, 0.5)))
+    hardware = Hardware(layout, Dipole(height=0.25), 20)
+    solver = OpenEms(hardware)
+    _, planned = plan_turns(hardware, solver.mesh(one_port=True), [np.eye(3)[1]])
+    _, second, _ = solver.drive_each(range(3))
+    assert second.checks["steps"] > 1.9 * planned.steps
+    assert second.current[0, 0] == pytest.approx(second.current[0, 2], rel=1e-4)

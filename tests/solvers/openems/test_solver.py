@@ -10,7 +10,6 @@ import pytest
 import skrf
 
 from isophoric import difference_set
-from isophoric.geometry.direction import Direction
 from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
 from isophoric.radiation.element import peak_directivity_dbi
@@ -125,14 +124,6 @@ def test_a_band_comes_from_one_run():
     assert np.abs(ours.outgoing_waves(73) - theirs.outgoing_waves(73)).max() < 0.06
     for got, expected in zip(ours.fields, theirs.fields, strict=True):
         assert np.abs(got - expected).max() < 0.12 * np.abs(expected).max()
-
-
-def test_dipoles_between_the_mesh_nodes_radiate_from_their_true_places():
-    layout = Layout(np.ones((3, 3)), Lattice((0.473, 0.21), (0.12, 0.617)))
-    hardware, steer = Hardware(layout, Dipole(height=0.25), 73), Direction(40, 30)
-    ours, theirs = (s(hardware).drive(layout.steering_weights(steer)) for s in (OpenEms, Nec2))
-    assert ours.checks["mesh_offset_wavelengths"] > 0.015
-    assert np.abs(ours.fields - theirs.fields).max() < 0.05 * np.abs(theirs.fields).max()
 
 
 @pytest.mark.parametrize("height", [pytest.param(None, marks=pytest.mark.slow), 0.25])
