@@ -17,18 +17,18 @@ FREE_SPACE_OHM = 376.730313
 
 @dataclass(frozen=True)
 class Speck(Radiator):
-    """Two matched ports, which radiate `efficiency` of their power alike in all directions."""
+    """Two matched ports, which feed a short source along x with `efficiency` of their power."""
 
     efficiency: float = 0.25
 
     kind = "speck"
-    port_ohm, height, polarisation = 50.0, None, "theta"
+    port_ohm, height, polarisation = 50.0, None, "x"
     feed = (0.6, 0.8)
     footprint = (0.1, 0.1)
     description = "a speck"
 
     def power(self, u, v, below=False):
-        return np.ones(np.broadcast(u, v).shape)
+        return 1 - np.square(u) + 0 * np.asarray(v)
 
 
 class Uncoupled(Solver):
@@ -53,9 +53,9 @@ class Uncoupled(Solver):
         field = sum(
             w * grid.phase(at) for w, at in zip(waves, hardware.layout.positions, strict=True)
         )
-        field = field * np.sqrt(speck.efficiency * FREE_SPACE_OHM / (2 * np.pi))
+        field = field * np.sqrt(1.5 * speck.efficiency * FREE_SPACE_OHM / (2 * np.pi))
         ports = speck.port_ohm * current[None], current[None]
-        fields = np.array([[field, 0 * field]])
+        fields = (field * grid.unit_vectors[1:, 0])[None]
         return Response(
             self.version(), hardware.frequency_hz, *ports, grid, fields, hardware.centre
         )
@@ -76,12 +76,17 @@ def registered(monkeypatch, tmp_path):
 def test_a_toy_solver_and_radiator_run_to_a_result(ports):
     fullwave = {"element": "speck.yaml", "solvers": ["toy"], "ports": ports}
     result = run_design(
-        {"set": {"P": 4, "Q": 4, "H": 10}, "steer": {"theta_deg": 10}, "fullwave": fullwave}
+        {
+            "set": {"P": 4, "Q": 4, "H": 10},
+            "element": "cosine-x",
+            "steer": {"theta_deg": 10, "phi_deg": 90},
+            "fullwave": fullwave,
+        }
     )
     toy, analytic = result.model("toy"), result.model("analytic")
-    assert toy.solver_version == "Uncoupled 1" and result.steer == Direction(10)
+    assert toy.solver_version == "Uncoupled 1" and result.steer == Direction(10, 90)
     assert toy.figures.peak_sll_db == pytest.approx(analytic.figures.peak_sll_db, abs=0.01)
-    assert toy.pattern.realized_gain_dbi == pytest.approx(10 * np.log10(0.25 * 10), abs=0.01)
+    assert toy.pattern.realized_gain_dbi == pytest.approx(10 * np.log10(1.5 * 0.25 * 10), abs=0.01)
 
 
 def test_a_solver_that_cannot_model_an_element_names_one_that_can():

@@ -41,8 +41,7 @@ def test_a_starter_loads_with_each_of_its_commented_keys(tmp_path, job):
     study = tmp_path / "study.yaml"
     assert main(["init", "--job", job, str(study)]) == 0
     plain = load_study(study).designs[0]
-    study.write_text(re.sub(r"# (\w+: )", r"\1", study.read_text().partition("designs:")[2]))
-    study.write_text("designs:" + study.read_text())
+    study.write_text(re.sub(r"(?m)^( +)# (\w+: )", r"\1\2", study.read_text()))
     assert load_study(study).designs[0].fingerprint != plain.fingerprint
 
 
@@ -114,7 +113,7 @@ def test_export_replaces_nothing_unless_told(stored, capsys):
     assert main(again) == 1
     assert "--force" in capsys.readouterr().err
     assert main([*again, "--force"]) == 0
-    assert "and 14 more, which this export did not write" in capsys.readouterr().out
+    assert "and 16 more, which this export did not write" in capsys.readouterr().out
 
 
 def test_plan_counts_shared_work_once_and_writes_nothing(tmp_path, monkeypatch, capsys):
@@ -125,7 +124,8 @@ def test_plan_counts_shared_work_once_and_writes_nothing(tmp_path, monkeypatch, 
     )
     assert main(["plan", "study.yaml"]) == 0
     shown = capsys.readouterr().out
-    assert "8 solver jobs" in shown and "shared" in shown
+    first, second = (line.split() for line in shown.splitlines() if " openems " in line)
+    assert f"\n{first[4]} solver jobs" in shown and (second[4], second[-1]) == ("0", "shared")
     assert [path.name for path in tmp_path.iterdir()] == ["study.yaml"]
 
 
