@@ -41,6 +41,7 @@ def listed(folder, points):
 def test_free_positions_have_every_figure_but_the_papers(tmp_path):
     points = np.argwhere(np.ones((3, 3))) * 0.8 + np.random.default_rng(0).uniform(10, 10.3, (9, 2))
     keys = {"require": {"sll_db": -3}, "baselines": ["random"], "scan": {"theta_deg": [0, 20]}}
+    keys["tolerance"] = {"phase_deg": 5, "trials": 1}
     result = run_design({**listed(tmp_path, points), **keys, "fullwave": DIPOLES}, output=tmp_path)
     np.testing.assert_allclose(result.layout.positions, points)
     assert result.layout.names[1] == "A1" and not (result.baselines or result.bounds)
@@ -48,6 +49,7 @@ def test_free_positions_have_every_figure_but_the_papers(tmp_path):
     for model in result.models.values():
         assert "sll_db" not in {*model.values, *model.scan.values}
         assert model.verdicts[0].met is model.met_everywhere is model.region is None
+        assert np.isnan(model.tolerance.chance)
         assert model.scan.values["peak_sll_db"][0] == model.figures.peak_sll_db
     assert result.drive().figures.peak_sll_db == pytest.approx(model.figures.peak_sll_db, abs=1e-3)
     with h5py.File(tmp_path / "design" / "result.h5") as file:

@@ -23,20 +23,17 @@ from isophoric.radiation.radiator import Radiator
 class Beam:
     """An array with coupling, driven one way at one frequency. What is unknown reads NaN.
 
-    An ideal voltage source (0 ohm) has no available power and no match: gain and efficiency
-    then refer to the accepted power, and reflections to the radiator's port impedance.
-
     Attributes:
-        layout: The H elements that are fed, in wavelengths at this frequency.
-        radiator: What each element is.
-        steer: Where the beam is steered.
-        source_ohm: The resistance of each source.
-        voltage: [ports] peak volts at the terminals of every built element; NaN without S.
+        layout: The H fed elements, in wavelengths at this frequency.
+        radiator: The element.
+        steer: The steering.
+        source_ohm: Each source's resistance. At 0, gains refer to the accepted power.
+        voltage: [ports] peak volts at the terminals.
         current: [ports] peak amperes into them.
-        far_field: r·E in peak volts, with `field(u, v)`.
-        built: Every built element, where some end in the port impedance and are not fed.
-        available_w: The sources' available power, where `voltage` and `current` cannot tell it.
-        lost_w: The watts `dissipated` and in the `surface_wave`, where a solver told them apart.
+        far_field: Its `field(u, v)` is (r·E_θ, r·E_φ) in peak volts.
+        built: `sites`, if some are terminated; else None.
+        available_w: The available power, where S is unknown.
+        lost_w: Watts `dissipated` and in the `surface_wave`, if a solver told them apart.
     """
 
     layout: Placement
@@ -62,7 +59,10 @@ class Beam:
         return ports_of(self.layout, self.built, self.radiator) & is_used
 
     def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
-        """Watts a steradian towards the direction cosines (u, v), behind the array if `below`."""
+        """Watts a steradian towards the direction cosines (u, v), behind the array if `below`.
+
+        Where u² + v² > 1 it is the horizon's value.
+        """
         return self.far_field.power(u, v, below)
 
     @cached_property
@@ -90,11 +90,7 @@ class Beam:
 
     @property
     def power_shares(self) -> dict[str, float]:
-        """Where the available power goes, as fractions.
-
-        It is `radiated`, `reflected` to the sources, `coupled` to the loads of unfed ports,
-        or `lost` in the element. `lost_w` splits the last, where it is known.
-        """
+        """Of the available power: `radiated`, `reflected`, `coupled`, `lost` or its parts."""
         offered, radiated = self._offered_w, self.total_efficiency
         accepted = self._accepted_w(slice(None)) / offered
         lost = {name: watts / offered for name, watts in self.lost_w.items()}
@@ -116,10 +112,7 @@ class Beam:
 
     @property
     def cross_polarisation_db(self) -> float:
-        """The cross-polar peak of the upper half-space, against the co-polar beam.
-
-        NaN where the beam is all cross-polar, to within 30 dB.
-        """
+        """The cross-polar peak against the co-polar beam; NaN if there is no such beam."""
         beam, (co, _) = self._beam, self.polarised_power(self.steer.u, self.steer.v)
         if co < beam * 10 ** (NULL_DB / 10):
             return math.nan
@@ -151,7 +144,7 @@ class Beam:
 
     @property
     def reference_ohm(self) -> float:
-        """The impedance against which reflections are measured."""
+        """That of reflections: `source_ohm`, or the port impedance if that is 0."""
         return self.source_ohm or self.radiator.port_ohm
 
     @property

@@ -28,17 +28,16 @@ class EmbeddedArray:
     """Every port of an array at one frequency. Ports are numbered element by element.
 
     Attributes:
-        layout: The H elements that are fed, in wavelengths at this frequency.
-        radiator: What each element is, with its ports' `feed` weights and `port_ohm`.
-        s: The [ports, ports] S-matrix in `radiator.port_ohm`; NaN if it is not known.
+        layout: The H fed elements, in wavelengths at this frequency.
+        radiator: The element, with its ports' `feed` weights and `port_ohm`.
+        s: [ports, ports] in `port_ohm`; NaN if unknown.
         grid: The `theta_deg` and `phi_deg` of the patterns.
         patterns: Yields each port's r·E [2 (theta, phi), theta, phi] in peak volts for one
             incident watt, with the phase referred to its element's own (x, y).
         steer: The design's steering.
         source_ohm: The design's source resistance.
-        built: Every built element, where some end in the port impedance and are not fed.
-        power_shares: [ports] fractions of a watt incident on each port alone: `radiated`,
-            `reflected`, `coupled`, `dissipated` and `surface_wave`, as far as they are known.
+        built: `sites`, if some are terminated; else None.
+        power_shares: [ports] by name: where a watt incident on each port goes.
     """
 
     layout: Placement
@@ -68,10 +67,7 @@ class EmbeddedArray:
         return bool(np.isfinite(self.s[0, 0]))
 
     def feeding(self, layout: Placement) -> "EmbeddedArray":
-        """The same hardware with another `layout` fed, and the other elements terminated.
-
-        `layout` holds some of `sites`, as `sites.chosen(picked)` gives for [sites] booleans.
-        """
+        """The same hardware with `layout`, such as `sites.chosen(booleans)`, fed instead."""
         refuse_unless_instance("layout", layout, Placement, "array.sites.chosen(picked)")
         try:
             layout.indices_in(self.sites)
@@ -89,17 +85,9 @@ class EmbeddedArray:
         weights: ArrayLike = 1.0,
         source_ohm: float | None = None,
     ) -> Beam:
-        """The array driven anew. What is not given stays as designed.
-
-        Args:
-            steer: Where to steer, by time delay.
-            weights: Complex factors on the steering phases: one number, [H], or a [P, Q] table.
-                1 is one available watt, or one volt if `source_ohm` is 0. An element of weight 0
-                stays terminated in `source_ohm`.
-            source_ohm: The resistance of each source.
-        """
+        """The array driven anew, with the arguments of `Result.drive`."""
         if not self._cache and len(self.s) * self._pattern_bytes <= _CACHE_BYTES:
-            self._cache.extend(self._blocks())
+            self._cache.extend(list(self._blocks()))  # all or none, if the reading is cut short
         return next(self.beams([(self.steer if steer is None else steer, weights)], source_ohm))
 
     def beams(self, drives: Iterable[Drive], source_ohm: float | None = None) -> Iterator[Beam]:

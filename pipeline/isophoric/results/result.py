@@ -81,10 +81,10 @@ class Result:
     radiator: Radiator | None = None
 
     def model(self, name: str | None = None) -> Model:
-        """The model or baseline of that `name`.
+        """The model or baseline of that `name`, as every `model` argument names one.
 
-        By default the fullest: full-wave or imported with every port, then driven together, then
-        the reduced model, then analytic.
+        None is the fullest: full-wave or imported with every port, then driven together, then
+        reduced, then analytic. Driving a solver's model anew needs `ports: each`.
         """
 
         def fullness(model: Model) -> tuple[bool, ...]:
@@ -101,12 +101,7 @@ class Result:
     def array(
         self, model: str | None = None, frequency_hz: float | str | None = None
     ) -> EmbeddedArray:
-        """The S-matrix and embedded patterns at one frequency.
-
-        Args:
-            model: Its name; by default the fullest. It needs `ports: each`.
-            frequency_hz: One of the band, in hertz or as "2.4 GHz"; by default the design's.
-        """
+        """S and embedded patterns at `frequency_hz` (2.4e9 or "2.4 GHz"), or the design's."""
         stored = self._embedded(model)
         wanted = self.frequency_hz if frequency_hz is None else parse_frequency_hz(frequency_hz)
         for frequency, array in stored.items():
@@ -116,12 +111,7 @@ class Result:
         raise InputError(f"design {self.name} was not simulated at {wanted:g} Hz; it has {listed}")
 
     def network(self, model: str | None = None, z0_ohm: float | None = None) -> "skrf.Network":
-        """The S-matrix over the band, [F, ports, ports], as a scikit-rf Network.
-
-        Args:
-            model: Its name; by default the fullest. It needs `ports: each`.
-            z0_ohm: Renormalise to this; by default the port impedance stays.
-        """
+        """S [F, ports, ports] as a scikit-rf Network, renormalised to `z0_ohm` if given."""
         import skrf  # slow to import, and seldom needed
 
         stored = self._embedded(model)
@@ -155,10 +145,9 @@ class Result:
         """The array driven anew: a `Beam` if the model has coupling.
 
         Args:
-            model: Its name; by default the fullest. A solver's needs `ports: each`.
             steer: By default the design's.
             weights: Complex factors on the steering phases: one number, [H], or a [P, Q] table.
-                1 is one available watt an element, or one volt if `source_ohm` is 0.
+                1 is one available watt, or one volt if `source_ohm` is 0; 0 stays terminated.
             source_ohm: The resistance of each source; by default the design's.
         """
         steer = self.steer if steer is None else steer
@@ -174,14 +163,7 @@ class Result:
         phi_deg: float = 0.0,
         source_ohm: float | None = None,
     ) -> Scan:
-        """Every figure against the steering angle, beside the bounds.
-
-        Args:
-            model: Its name; by default the fullest. A solver's needs `ports: each`.
-            theta_deg: The angles from broadside, between −90 and 90.
-            phi_deg: The plane of the scan.
-            source_ohm: The resistance of each source; by default the design's.
-        """
+        """Every figure at the angles `theta_deg`, between −90 and 90, in the plane `phi_deg`."""
         found, steerings = self.model(model), scan_steerings(theta_deg, phi_deg)
         patterns = self._driven(model, [(steer, 1.0) for steer in steerings], source_ohm)
         measured = figures_over(patterns, self.require, found.region)
@@ -189,12 +171,7 @@ class Result:
         return scan(steerings, measured, bounded, self.element, self.require)
 
     def tolerance(self, model: str | None = None, *, errors: Errors) -> Tolerance:
-        """The chance of meeting the requirements, at the design's steering and frequency.
-
-        Args:
-            model: Its name; by default the fullest. A solver's needs `ports: each`.
-            errors: Those of the sources, and how many arrays to draw.
-        """
+        """The chance of meeting the requirements when the sources have these `errors`."""
 
         def weighted(drawn: Iterable[ArrayLike]) -> Iterable[Driven]:
             return self._driven(model, ((self.steer, weights) for weights in drawn))

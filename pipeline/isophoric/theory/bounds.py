@@ -19,7 +19,14 @@ BOUND_NAMES = {"sll_db": "SLL_SUP", "directivity_db": "D_INF", "beamwidth_deg": 
 
 @dataclass(frozen=True)
 class Bounds:
-    """SLL_INF, SLL_SUP, D_INF and BW_SUP. SLL_SUP speaks of the best cyclic shift only."""
+    """A difference set's closed-form bounds.
+
+    Attributes:
+        sll_inf_db: SLL_INF, the least `sll_db` (eq. 27).
+        sll_sup_db: SLL_SUP, the greatest `sll_db` of the best cyclic shift (eq. 37).
+        directivity_inf_db: D_INF, the least `directivity_db` (eq. 42).
+        beamwidth_sup_deg: BW_SUP, the greatest `beamwidth_deg` (eq. 47).
+    """
 
     sll_inf_db: float
     sll_sup_db: float
@@ -50,7 +57,7 @@ def closed_form_bounds(
     element: Pattern = ISOTROPIC,
     steer: Direction = BROADSIDE,
 ) -> Bounds:
-    """The bounds of every P x Q difference set with `count` elements."""
+    """The bounds of every difference set of `shape` (P, Q) with `count` elements."""
     refuse_unless_size(shape, count)
     refuse_unless_lattice(lattice)
     refuse_unless_steered_element(element, steer)
@@ -65,7 +72,7 @@ def closed_form_bounds(
     towards_beam = element.power(steer.u, steer.v)
     epsilon = element.power(*samples.T).max() / towards_beam if samples.size else 1.0  # eq. 28
     sll_inf = epsilon * sample_ratio(shape, count)
-    # The beamwidth of a square aperture of equal projected area; see docs/method.md.
+    # The beamwidth of a square aperture of equal projected area; see docs/conventions.md.
     theta_bar = min(0.886 / math.sqrt(sites * abs(lattice.nu) * steer.cos_theta), math.pi / 2)
     directivity = 2 * count**2 / (gamma * (sites * (1 - math.cos(theta_bar)) - 1) + count)
     return Bounds(

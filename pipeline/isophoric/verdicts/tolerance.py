@@ -1,5 +1,6 @@
 """A seeded Monte Carlo of amplitude errors, phase errors and dead elements."""
 
+import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
@@ -57,7 +58,7 @@ class Tolerance:
         errors: What was drawn.
         values: [trial] by quantity. A trial with its beam in a null has NaN, and fails.
         chances: Each requirement's chance of being met, of those that the model can compute.
-        chance: That of meeting all of these at once.
+        chance: That of meeting all of these at once; NaN if it can compute none.
     """
 
     errors: Errors
@@ -105,4 +106,5 @@ def monte_carlo(
     }
     chances = {name: float(np.mean(trials)) for name, trials in met.items()}
     all_met = np.all([*met.values(), [True] * errors.trials], axis=0)
-    return Tolerance(errors, by_column(rows), chances, float(all_met.mean()))
+    chance = float(all_met.mean()) if met or not require.limits else math.nan
+    return Tolerance(errors, by_column(rows), chances, chance)

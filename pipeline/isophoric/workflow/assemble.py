@@ -24,10 +24,8 @@ from isophoric.verdicts.requirements import Level
 from isophoric.verdicts.verdict import has_bounds
 from isophoric.workflow.judging import Judge
 from isophoric.workflow.remarks import notes_on, warnings_on
-from isophoric.workflow.runs import Runs, embedded_array, gathered
+from isophoric.workflow.runs import Runs, gathered
 from isophoric.workflow.work_files import Synthesized
-
-__all__ = ["Runs", "assemble", "embedded_array"]
 
 
 def assemble(

@@ -38,7 +38,8 @@ def warnings_on(design: Design, result: Result) -> Iterator[str]:
     yield from _on_the_element(design, result)
     models = result.models.values()
     for model in models:
-        if (offset := model.checks.get("mesh_offset_wavelengths", 0)) > _MESH_OFFSET_LIMIT:
+        offset = model.checks.get("mesh_offset_wavelengths", 0)
+        if offset > _MESH_OFFSET_LIMIT and "mesh_offset_current_change" not in model.checks:
             yield (
                 f"These positions do not fit the solver's mesh, which moves elements by up to "
                 f"{offset:.3f} wavelengths. The far field is corrected; the coupling is not."

@@ -11,8 +11,7 @@ from isophoric.radiation.element import ClosedFormElement, TabulatedElement
 from isophoric.radiation.far_field import Grid
 from isophoric.radiation.radiator import Radiator
 from isophoric.radiation.response import Response
-from isophoric.results.reader import read_columns, read_element
-from isophoric.results.writer import write_by_shift, write_element
+from isophoric.results.parts import read_columns, read_element, write_by_shift, write_element
 from isophoric.synthesis.methods import Outcome
 
 _KIND = "work file; delete it and run again"
