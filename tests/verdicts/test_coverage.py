@@ -29,11 +29,16 @@ def envelope_of(levels, steerings=PLANE, left_out=()):
     [
         (envelope_of([[-21]]), True, "holds at broadside"),
         (envelope_of([[-19, -21]]), False, "fails at broadside"),
-        (envelope_of([[-21] * 3]), True, "holds from θ 0° to 30° in the plane φ 0°"),
+        (envelope_of([[-21] * 3]), True, "holds for θ 0° to 30° (φ 0°)"),
         (
             envelope_of([[-21] * 5] * 3, CONE),
             True,
-            "holds up to θ 30°, and from 100 MHz to 200 MHz",
+            "holds up to θ 30° from 100 MHz to 200 MHz",
+        ),
+        (
+            envelope_of([[-21, -21, -19]]),
+            False,
+            "holds for θ 0° to 15° (φ 0°); first fails at θ 30°, φ 0°",
         ),
         (envelope_of([[-21]] * 3), True, "holds at broadside from 100 MHz to 200 MHz"),
         (envelope_of([[-21, -19, -21]]), False, "holds at broadside; first fails at θ 15°, φ 0°"),
@@ -45,7 +50,7 @@ def envelope_of(levels, steerings=PLANE, left_out=()):
         (
             envelope_of([[-19] * 5, [-21] * 4 + [-19], [-21] * 5], CONE),
             False,
-            "holds at broadside, 150 MHz, and from there up to θ 15°, or from 150 MHz to 200 MHz; "
+            "holds up to θ 15° at 150 MHz, and from 150 MHz to 200 MHz at broadside; "
             "first fails at θ 30°, φ 90°, 150 MHz",
         ),
         (
@@ -115,9 +120,6 @@ def test_a_level_met_at_broadside_fails_within_the_scan(tmp_path):
 def test_a_match_at_the_design_frequency_fails_at_the_bands_low_end(tmp_path):
     fullwave = {**DIPOLES, "band": ["100 MHz", "200 MHz"]}
     design = {**SMALL, "frequency": "150 MHz", "element": "isotropic", "fullwave": fullwave}
-    assert "available power is radiated at broadside, 100 MHz" in "".join(
-        run_design(design, output=tmp_path).warnings
-    )
     require = {"active_vswr": 4, "realized_gain_dbi": 12}
     result = run_design({**design, "require": require}, output=tmp_path)
     model, low = result.model(), result.array(frequency_hz=1e8).drive()

@@ -87,22 +87,19 @@ def _run(holds: BoolArray) -> int:
 def _phrase(found: Coverage, envelope: Envelope) -> str:
     has_band, failure = envelope.frequency_hz.size > 1, found.first_failure
     design = envelope.case(found.quantity, envelope.design_index, 0)
-    extents = []
-    if found.holds_to_deg:
-        extents.append(_steering_extent(envelope.steerings, found.holds_to_deg))
-    if found.holds_hz and found.holds_hz[0] < found.holds_hz[1]:
-        extents.append("from {} to {}".format(*map(in_hertz, found.holds_hz)))
-    extents = [extent for extent in extents if extent]
-    at_design = f"at {design.place(has_band)}"
+    angles = _steering_extent(envelope.steerings, found.holds_to_deg) if found.holds_to_deg else ""
+    low, high = found.holds_hz or (0.0, 0.0)
+    span = f"from {in_hertz(low)} to {in_hertz(high)}" if low < high else ""
     if not satisfies(found.quantity, design.value, found.required):
-        parts = [f"fails {at_design}"]
-    elif failure:  # each extent is then true only with the other left as designed
-        also = f", and from there {', or '.join(extents)}" if extents else ""
-        parts = [f"holds {at_design}{also}", f"first fails at {failure.place(has_band)}"]
-    elif found.holds_to_deg:
-        parts = [f"holds {', and '.join(extents) or at_design}"]
-    else:
-        parts = [" ".join([f"holds at {design.place(False)}", *extents])]
+        parts = [f"fails at {design.place(has_band)}"]
+    elif not failure:
+        parts = [f"holds {angles or f'at {design.place(False)}'}{span and f' {span}'}"]
+    else:  # each extent is then true only with the other left as designed
+        if angles and has_band:
+            angles += f" at {in_hertz(design.frequency_hz)}"
+        extents = filter(None, [angles, span and f"{span} at {design.place(False)}"])
+        held = ", and ".join(extents) or f"at {design.place(has_band)}"
+        parts = [f"holds {held}", f"first fails at {failure.place(has_band)}"]
     if found.left_out:
         parts.append(f"not computed over the {' and the '.join(found.left_out)}")
     return "; ".join(parts)
@@ -118,5 +115,5 @@ def _steering_extent(steerings: Sequence[Direction], to_deg: float) -> str:
     if not held:
         return ""
     low, high = (pick(steer.theta_deg for steer in held) for pick in (min, max))
-    angles = f"from θ {low:g}° to {high:g}°" if low < high else f"at θ {low:g}°"
-    return f"{angles} in the plane φ {planes.pop():g}°"
+    angles = f"for θ {low:g}° to {high:g}°" if low < high else f"at θ {low:g}°"
+    return f"{angles} (φ {planes.pop():g}°)"

@@ -6,14 +6,11 @@ from isophoric.geometry.arrays import SPEED_OF_LIGHT
 from isophoric.radiation.element import ClosedFormElement, TabulatedElement
 from isophoric.radiation.radiator import Radiator
 from isophoric.results.result import Result
-from isophoric.solvers.registry import title_of
 from isophoric.study.design import Design
 from isophoric.study.elements import PatternFile
-from isophoric.verdicts.requirements import PORT_QUANTITIES
 
 _MESH_OFFSET_LIMIT = 0.003
 _REMESH_LIMIT = 0.02
-_POOR_EFFICIENCY = 0.5
 _PORTS_CURE = "it needs `fullwave`, or imported patterns with their S-matrix and incident power"
 
 
@@ -57,14 +54,6 @@ def warnings_on(design: Design, result: Result) -> Iterator[str]:
         if not any(quantity in model.values for model in models):
             cure = "require peak_sll_db instead" if quantity == "sll_db" else _PORTS_CURE
             yield f"No model of this design computes {quantity}, so it is not judged; {cure}."
-    fullest = result.model()
-    worst, is_judged = fullest.worst, result.require.limits.keys() & set(PORT_QUANTITIES)
-    if (case := worst.get("total_efficiency")) and case.value < _POOR_EFFICIENCY and not is_judged:
-        yield (
-            f"Only {100 * case.value:.0f} % of the available power is radiated at "
-            f"{case.place(design.frequency_stated)} ({title_of(fullest.name)}), and no requirement "
-            "judges that; require realized_gain_dbi or active_vswr."
-        )
 
 
 def _on_the_element(design: Design, result: Result) -> Iterator[str]:
