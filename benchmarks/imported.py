@@ -1,6 +1,7 @@
 """Time and peak memory of importing many ports: python benchmarks/imported.py [ROWS COLUMNS]
 
-The ports are uncoupled, matched and lossless Huygens sources, half a wavelength apart, with S.
+The ports are matched Huygens sources, half a wavelength apart. Their S has no coupling, which no
+real array could have, and the run says so.
 """
 
 import resource
