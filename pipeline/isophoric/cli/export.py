@@ -18,10 +18,9 @@ from isophoric.formats.quantities import parse_frequency_hz
 from isophoric.formats.touchstone import write_touchstone
 from isophoric.geometry.arrays import SPEED_OF_LIGHT, ComplexArray
 from isophoric.radiation.beam import Beam
-from isophoric.radiators.dipole import Wires
 from isophoric.results.reader import open_result
 from isophoric.results.result import Model, Result
-from isophoric.solvers.nec2.deck import write_nec_deck
+from isophoric.solvers.nec2.deck import has_nec_deck, write_nec_deck
 from isophoric.solvers.registry import SOLVERS
 
 _Writers = dict[str, Callable[[Path], None]]
@@ -34,7 +33,7 @@ _NEEDS = {
     "dxf": "a frequency: give --frequency, or state one in the design",
     "touchstone": "the S-matrix: run the design with `fullwave: {ports: each}`, or `imported.s`",
     "ffd": "the embedded patterns: run the design with `fullwave: {ports: each}`",
-    "nec": "a design with dipoles in `fullwave`, and a frequency: its own, or --frequency",
+    "nec": "dipoles in `fullwave` on no finite ground, and a frequency: theirs, or --frequency",
 }
 
 
@@ -88,7 +87,7 @@ def _writers(result: Result, model: Model, hertz: float | None) -> dict[str, _Wr
         }
         outline = radiator.outline if radiator else []
         writers["dxf"] = {"layout.dxf": lambda to: write_dxf(to, layout, built, outline, hertz)}
-    if hertz and beam and isinstance(radiator, Wires):
+    if hertz and beam and has_nec_deck(beam):
         writers["nec"] = {"array.nec": lambda to: write_nec_deck(to, beam, hertz)}
     if beam and model.embedded:
         writers |= _port_writers(result, model, beam)
