@@ -142,6 +142,21 @@ def test_a_version_1_file_claims_no_more_than_it_computed():
     assert nec2.values["sll_db"] == nec2.figures.sll_db
 
 
+def test_the_stored_version_2_file_keeps_what_that_version_added():
+    result = open_result(DATA / "result-format-2.h5")
+    model, array = result.model(), result.array()
+    assert (result.layout.count, result.sites.count, array.s.shape) == (2, 3, (6, 6))
+    assert (result.radiator.kind, result.radiator.polarisation) == ("crossed-dipole", "rhcp")
+    assert array.power_shares["coupled"][2] == pytest.approx(0.04345719)
+    assert model.worst["active_vswr"].value == pytest.approx(2.033749)
+    gain = next(one for one in model.verdicts if one.quantity == "realized_gain_dbi")
+    assert gain.met and gain.coverage.first_failure.steer.theta_deg == 40
+    for name, value in {"gain_dbi": 10.17277, "axial_ratio_db": 1.62755}.items():
+        assert [model.values[name], getattr(array.drive(), name)] == pytest.approx(
+            [value] * 2, 1e-5
+        )
+
+
 @dataclass(frozen=True)
 class Part:
     corners: tuple[tuple[float, float], ...]

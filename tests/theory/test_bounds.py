@@ -57,13 +57,13 @@ def test_a_degenerate_lattice_is_refused(d2):
 
 def test_coupling_can_break_a_certified_bound_and_still_meet_the_requirement():
     ask = Requirements(sll_db=-18)
-    (verdict,) = judge({"sll_db": -18.1}, {"sll_db": -20.3}, {"sll_db": -18.5}, ask)
+    verdict, *_ = judge({"sll_db": -18.1}, {"sll_db": -20.3}, {"sll_db": -18.5}, ask)
     assert (verdict.certified, verdict.met, verdict.bound_holds) == (True, True, False)
 
 
 def test_a_bound_that_the_ideal_pattern_breaks_certifies_nothing():
     ask = Requirements(sll_db=-18)
-    (verdict,) = judge({"sll_db": -17}, {"sll_db": -17}, {"sll_db": -18.5}, ask)
+    verdict, *_ = judge({"sll_db": -17}, {"sll_db": -17}, {"sll_db": -18.5}, ask)
     assert (verdict.certified, verdict.met) == (False, False)
 
 
