@@ -16,7 +16,7 @@ from isophoric.paper import designs
 from isophoric.paper.compute import compute_paper
 from isophoric.paper.draw import FIGURES, draw_paper
 from isophoric.paper.file import read_paper
-from isophoric.report.plots.canvas import BLUE, REQUIRED
+from isophoric.report.graphs.graph import BLUE, RED
 from isophoric.report.plots.uv_map import SIDELOBE_MARKS
 from isophoric.scripting import run_design
 from isophoric.study.shipped import DATA
@@ -189,7 +189,7 @@ def test_the_figures_and_tables_show_the_results_that_stand_for_the_paper(
 def test_a_plate_keeps_its_colours_in_the_palette(paper, tmp_path):
     _, path = FIGURES[3](paper, 3, tmp_path)
     colours = np.unique(np.rint(255 * imread(path)[..., :3]).reshape(-1, 3), axis=0)
-    for wanted in ("white", "black", BLUE, SIDELOBE_MARKS["peak_sll_db"][1], REQUIRED["color"]):
+    for wanted in ("white", "black", BLUE, SIDELOBE_MARKS["peak_sll_db"][1], RED):
         assert np.abs(colours - 255 * np.array(to_rgb(wanted))).max(axis=1).min() <= 16
 
 

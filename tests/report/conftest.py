@@ -1,4 +1,4 @@
-"""One real NEC-2 result, and variants of it that would take long to simulate."""
+"""Small real results, and variants of them that would take long to simulate."""
 
 from dataclasses import replace
 
@@ -6,7 +6,12 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
+from browser import chromium
+from isophoric.geometry.direction import Direction
 from isophoric.scripting import run_design
+from isophoric.verdicts.envelope import Envelope
+from isophoric.verdicts.requirements import Requirements
+from isophoric.verdicts.verdict import Verdict, covered
 from small_result import small_result
 
 
@@ -17,9 +22,52 @@ def result(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def analytic(result):
-    """The same design with no solver, scan, tolerance, shifts or baselines."""
-    model = replace(result.models["analytic"], scan=None, tolerance=None)
+    """The same design with no solver, scan, band, tolerance, shifts or baselines."""
+    model = result.models["analytic"]
+    values = {name: np.array([[value]]) for name, value in model.values.items()}
+    envelope = Envelope((result.steer,), np.array([result.frequency_hz]), 0, values)
+    verdicts = covered(model.verdicts, envelope)
+    model = replace(model, scan=None, tolerance=None, envelope=envelope, verdicts=verdicts)
     return replace(result, name="plain", models={"analytic": model}, by_shift={}, baselines={})
+
+
+@pytest.fixture(scope="session")
+def station(tmp_path_factory):
+    """Circular crossed dipoles on no lattice, from sources that differ from the ports' 73 ohm."""
+    folder = tmp_path_factory.mktemp("station")
+    (folder / "at.csv").write_text("x_m,y_m\n0,0\n1.31,0.2\n0.17,1.43\n-1.22,0.61\n1.57,1.71\n")
+    fullwave = {"element": "crossed-dipole-over-ground", "solvers": ["reduced"], "ports": "each"}
+    design = {
+        "note": "Five <i>crosses.",
+        "frequency": "150 MHz",
+        "positions": str(folder / "at.csv"),
+        "element": "cosine-theta",
+        "require": {"directivity_db": 8},
+        "scan": {"theta_deg": [0, 30]},
+        "fullwave": fullwave | {"band": ["100 MHz", "200 MHz"], "source_ohm": 50},
+    }
+    return run_design(design, "station", folder)
+
+
+@pytest.fixture(scope="session")
+def terminated(tmp_path_factory):
+    """Six of 16 built dipoles are fed, in free space and by ideal voltage sources."""
+    fullwave = {"element": "dipole", "solvers": ["reduced"], "ports": "each", "source_ohm": 0}
+    design = {
+        "set": {"P": 4, "Q": 4, "H": 6},
+        "lattice": {"d1": [0.5, 0], "d2": [0, 0.6]},
+        "element": "cosine-y",
+        "search": "none",
+        "scan_cone_deg": 15,
+        "fullwave": fullwave | {"unused": "terminated"},
+    }
+    return run_design(design, "terminated", tmp_path_factory.mktemp("terminated"))
+
+
+@pytest.fixture(scope="session")
+def tab(tmp_path_factory):
+    with chromium(tmp_path_factory.mktemp("profile")) as opened:
+        yield opened
 
 
 @pytest.fixture(scope="session")
@@ -34,25 +82,32 @@ def lone_element(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def with_sll():
-    """Makes a result whose models have these SLLs; `openems` is a copy of `nec2`."""
+    """Makes a result whose models have these SLLs; any other solver is a copy of `nec2`.
+
+    A list is a scan from broadside in steps of 15°, which the models with one level leave out.
+    """
 
     def changed(result, required, bound, certified, **levels):
-        models = {}
+        models, is_scanned = {}, any(isinstance(level, list) for level in levels.values())
         for name, level in levels.items():
-            model = result.models["nec2" if name == "openems" else name]
-            sll = replace(
-                model.verdicts[0], value=level, required=required, bound=bound, certified=certified
-            )
-            rest = [replace(v, required=None, bound=None) for v in model.verdicts[1:]]
+            model, scan = result.models.get(name) or result.models["nec2"], np.atleast_2d(level)
+            values = {name: np.full(scan.shape, value) for name, value in model.values.items()}
+            steerings = tuple(Direction(15 * step) for step in range(scan.size))
+            left_out = ("scan",) * (is_scanned and scan.size == 1)
+            hertz = np.array([result.frequency_hz])
+            envelope = Envelope(steerings, hertz, 0, values | {"sll_db": scan}, left_out)
+            sll = Verdict("sll_db", float(scan[0, 0]), required, bound, certified)
             models[name] = replace(
                 model,
                 name=name,
-                figures=replace(model.figures, sll_db=level),
-                verdicts=(sll, *rest),
+                figures=replace(model.figures, sll_db=sll.value),
+                verdicts=covered([sll], envelope),
+                envelope=envelope,
                 scan=None,
                 tolerance=None,
             )
-        return replace(result, models=models, require=type(result.require)(sll_db=required))
+        require = Requirements(sll_db=required)
+        return replace(result, models=models, require=require, steer=Direction(), warnings=())
 
     return changed
 
@@ -81,4 +136,4 @@ def ax():
 
 @pytest.fixture(scope="session")
 def awkward_name():
-    return '=<b>$x^$ & "天线" \U0010fffd'
+    return '=<b>$x^$ & "天线" </script><!-- \U0010fffd'

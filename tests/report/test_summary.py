@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+from isophoric.geometry.direction import Direction
 from isophoric.report.summary import COLUMNS, write_summary
 
 
@@ -108,6 +109,29 @@ def test_every_study_has_the_same_leading_columns(result, rows_of, tmp_path):
     assert tuple(rows_of([result])[0])[: len(COLUMNS)] == COLUMNS
     assert rows_of([]) == []
     assert (tmp_path / "summary.csv").read_text().strip() == ",".join(COLUMNS)
+
+
+def test_a_verdict_that_fails_in_the_scan_says_where(result, with_sll, rows_of):
+    changed = with_sll(result, -18, None, False, analytic=[-21, -20, -19], nec2=[-20, -17, -16])
+    analytic, solver, filled, _ = rows_of([changed])
+    assert [solver[name] for name in ("met", "met_everywhere", "verdict")] == [
+        *("true", "false", "partly met")
+    ]
+    assert "first fails at θ 15°, φ 0° (NEC-2)" in solver["verdict_scope"]
+    assert (solver["first_failure"], solver["first_failure_theta_deg"]) == ("sll_db", "15")
+    assert (solver["sll_db_worst"], solver["sll_db_worst_theta_deg"]) == ("-16", "30")
+    assert (analytic["met_everywhere"], analytic["first_failure"]) == ("true", "")
+    assert filled["verdict"] == ""
+
+
+def test_free_positions_have_no_lattice_and_a_band_has_its_worst_match(station, rows_of):
+    _, row = rows_of([station])
+    assert (row["H"], row["P"], row["d1_x"], row["sll_db"]) == ("5", "", "", "")
+    vswr = station.array(frequency_hz=1e8).drive(
+        Direction(float(row["active_vswr_worst_theta_deg"]))
+    )
+    assert float(row["active_vswr_worst"]) == pytest.approx(vswr.active_vswr.max(), rel=1e-4)
+    assert (row["active_vswr_worst_frequency_hz"], row["note"]) == ("100000000", "Five <i>crosses.")
 
 
 def test_without_a_requirement_there_is_no_chance_of_meeting_it(result, rows_of):

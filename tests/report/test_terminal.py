@@ -2,7 +2,9 @@ import subprocess
 import sys
 from dataclasses import replace
 
-from isophoric.report.terminal import WIDTH, verdict_table
+import numpy as np
+
+from isophoric.report.terminal import MOST_LINES, WIDTH, verdict_table
 
 
 def line_of(quantity, table):
@@ -13,23 +15,47 @@ def test_a_row_gives_requirement_bound_models_paper_and_both_verdicts(result, wi
     changed = with_sll(result, -18, -18.5, True, nec2=-18.25, analytic=-20, openems=-17.5)
     paper = {"bounds": {"sll_db": -18.5}, "fullwave": {"sll_db": -20.2}}
     table = verdict_table([replace(changed, paper=paper)], {})
-    assert line_of("quantity", table)[3:6] == ["analytic", "openEMS", "NEC-2"]
+    assert line_of("quantity", table)[2:5] == ["analytic", "openEMS", "NEC-2"]
     assert " ".join(line_of("sll_db", table)) == (
-        "sll_db <= -18 -18.50 -20.00 -17.50! -18.25* -18.5/-/-20.2 NOT MET yes"
+        "sll_db <= -18 -20.00 -17.50! -18.25* NOT MET -18.50 yes -18.5/-/-20.2"
     )
-    assert "had to derive" in table
+    assert "M is derived" in table
 
 
 def test_a_requirement_can_be_met_and_not_certified(analytic, with_sll):
     table = verdict_table([with_sll(analytic, -19, -18.5, False, analytic=-20)], {})
-    assert line_of("sll_db", table)[-2:] == ["met", "no"]
+    assert line_of("sll_db", table)[-3:] == ["met", "-18.50", "no"]
 
 
 def test_the_peak_sll_and_the_true_directivity_stand_beside_the_papers_figures(result):
     table, figures = verdict_table([result], {}), result.models["nec2"].figures
     assert line_of("peak_sll_db", table)[-1] == f"{figures.peak_sll_db:.2f}"
     assert line_of("true_directivity_dbi", table)[-1] == f"{figures.true_directivity_dbi:.2f}"
-    assert "leaves out the near-in sidelobes" in table
+    assert table.index("  peak_sll_db  ") < table.index("  sll_db  ")
+    assert f"sll_db leaves out {sky_in_m(result):.0%} of the sky" in " ".join(table.split())
+
+
+def sky_in_m(result):
+    u, v = np.random.default_rng(0).uniform(-1, 1, (2, 1_000_000))
+    phases = result.layout.lattice.phases(u, v, result.steer)
+    return result.model().region.contains(*phases)[np.hypot(u, v) < 1].mean()
+
+
+def test_one_design_fits_its_lines_and_says_what_is_left_out(result):
+    wordy = replace(result, warnings=("word " * 60,) * 9)
+    brief, whole = verdict_table([wordy], {}), verdict_table([wordy], {}, whole=True)
+    assert len(brief.splitlines()) == MOST_LINES
+    assert f"with {9 - brief.count('warning: ')} more warnings" in brief
+    assert whole.count("warning: ") == 9 and "more warning" not in whole
+
+
+def test_baselines_and_notes_show_for_one_design_and_for_several(result, station):
+    level = f"{result.baselines['filled'].figures.peak_sll_db:.2f}"
+    assert f"filled (36): peak_sll_db {level}" in verdict_table([result], {})
+    several = verdict_table([result, station], {})
+    assert line_of("(filled)", several)[1] == level
+    assert "note: Five <i>crosses." in several and "note: Five" in verdict_table([station], {})
+    assert max(map(len, several.splitlines())) <= WIDTH
 
 
 def test_the_fullest_table_fits_the_width(result):
@@ -56,14 +82,14 @@ def test_an_undefined_figure_is_called_so(lone_element):
 
 def test_a_large_sweep_is_brief_and_says_each_warning_once(sweep):
     table = verdict_table(sweep, {})
-    assert len(table.splitlines()) < 2 * len(sweep) + 10
+    assert len(table.splitlines()) < len(sweep) + 10
     assert table.count("NOT MET") == 20
     assert table.count("Mind the gap.") == 1
 
 
-def test_the_tables_need_no_plotting_library():
+def test_the_tables_and_the_page_need_no_plotting_library():
     code = (
-        "import sys, isophoric.report.terminal, isophoric.report.summary\n"
+        "import sys, isophoric.report.terminal, isophoric.report.summary, isophoric.report.page\n"
         "sys.exit('matplotlib' in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
@@ -71,4 +97,4 @@ def test_the_tables_need_no_plotting_library():
 
 def test_an_undefined_figure_breaks_no_bound(analytic, with_sll):
     table = verdict_table([with_sll(analytic, None, -18.5, False, analytic=float("nan"))], {})
-    assert line_of("sll_db", table) == ["sll_db", "-18.50", "undefined"]
+    assert line_of("sll_db", table) == ["sll_db", "undefined", "-18.50"]

@@ -9,7 +9,8 @@ from isophoric.workflow.folders import Folders
 
 
 def show(results: list[Path]) -> None:
-    print(verdict_table([open_result(file) for path in results for file in _files(path)], {}))
+    opened = [open_result(file) for path in results for file in _files(path)]
+    print(verdict_table(opened, {}, whole=True))
 
 
 def _files(path: Path) -> list[Path]:

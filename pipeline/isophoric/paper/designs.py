@@ -11,12 +11,11 @@ from matplotlib.patheffects import withStroke
 from isophoric.paper import panels
 from isophoric.paper.plate import DERIVED_M, Drawn, Plate, as_printed, lattice_text
 from isophoric.radiation.beam import Beam
-from isophoric.radiation.metrics import level_db
 from isophoric.report import facts
-from isophoric.report.plots.canvas import REQUIRED
+from isophoric.report.graphs.graph import RED
+from isophoric.report.levels import disc_levels
 from isophoric.report.plots.layout import plot_layout
 from isophoric.report.plots.lettering import verbatim
-from isophoric.report.plots.uv_map import region_of
 from isophoric.report.wording import amount, model_label, quantity_label
 from isophoric.results.result import Model, Result
 
@@ -54,7 +53,7 @@ def miss_mark(model: Model, quantity: str) -> str:
 
 
 def misses_note(results: Sequence[Result]) -> list[str]:
-    missed = any(facts.all_met(result) is False for result in results)
+    missed = any(v.met is False for r in results for m in r.models.values() for v in m.verdicts)
     return [f"{_MISSED} marks a figure of ours that misses its requirement."] if missed else []
 
 
@@ -85,21 +84,19 @@ def _draw_layout(ax: Axes, result: Result, model: Model) -> None:
     if legend := ax.get_legend():
         legend.remove()
     name, lettering = verbatim(result.name, longest=36)
-    ax.set_title(f"{name}\n{ax.get_title()}\n{lattice_text(result.layout.lattice)}", **lettering)
+    lattice = lattice_text(result.layout.lattice) if result.layout.has_lattice else ""
+    ax.set_title(f"{name}\n{ax.get_title()}\n{lattice}", **lettering)
     ax.set_box_aspect(1)
 
 
 def _draw_model(ax: Axes, result: Result, model: Model) -> None:
     layout, steer = result.layout, result.steer
-    cosines = np.linspace(-1, 1, _MAP_POINTS)
-    u, v = np.meshgrid(cosines, cosines, indexing="ij")
-    # The corners repeat the rim: a full-wave pattern has no value beyond it.
-    beyond = np.maximum(np.hypot(u, v), 1)
-    levels = level_db(model.pattern, steer, u / beyond, v / beyond)
-    rim = panels.draw_pattern(ax, cosines, levels)
-    panels.outline_region(ax, rim, region_of(result), layout.lattice, steer)
+    levels = disc_levels(result, model, _MAP_POINTS).T
+    rim = panels.draw_pattern(ax, np.linspace(-1, 1, _MAP_POINTS), levels)
+    if model.region:
+        panels.outline_region(ax, rim, model.region, layout.lattice, steer)
     panels.mark_sidelobes(ax, model.figures)
-    square: dict[str, Any] = {"marker": "s", "ms": 6, "color": REQUIRED["color"], **panels.RING}
+    square: dict[str, Any] = {"marker": "s", "ms": 6, "color": RED, **panels.RING}
     halo = [withStroke(linewidth=2.6, foreground="white")]
     for level in result.require.levels:
         ax.plot(level.u, level.v, path_effects=halo, label="required direction", **square)

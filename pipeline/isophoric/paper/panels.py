@@ -16,8 +16,8 @@ from isophoric.geometry.lattice import Lattice
 from isophoric.geometry.layout import Layout
 from isophoric.radiation.main_region import MainRegion
 from isophoric.radiation.metrics import Figures
-from isophoric.report.plots.canvas import BLUE
-from isophoric.report.plots.layout import discs, draw_sites
+from isophoric.report.floor_plan import bare_plan
+from isophoric.report.plots.layout import draw_elements
 from isophoric.report.plots.uv_map import SIDELOBE_MARKS
 from isophoric.report.wording import amount, quantity_label
 
@@ -31,9 +31,7 @@ _HALO = [withStroke(linewidth=2.2, foreground="black")]
 
 
 def draw_layout(ax: Axes, layout: Layout, title: str) -> None:
-    draw_sites(ax, layout)
-    discs(ax, layout, layout.positions, 0.62).set_facecolor(BLUE)
-    ax.plot([], [], "o", color=BLUE, markersize=5, label="element")
+    draw_elements(ax, bare_plan(layout))
     ax.set_title(title)
     ax.set_box_aspect(1)
 

@@ -10,7 +10,7 @@ from isophoric.geometry.arrays import FloatArray, decibels
 from isophoric.paper import panels
 from isophoric.paper.file import Case, Paper
 from isophoric.paper.plate import DERIVED_M, Drawn, Plate, Rows, beside, lattice_text
-from isophoric.report.plots.canvas import BLUE, ORANGE, REQUIRED
+from isophoric.report.graphs.graph import BLUE, ORANGE, RED
 from isophoric.report.wording import amount, number
 
 _PANEL = 4.0, 3.2
@@ -60,7 +60,7 @@ def grating_lobes(paper: Paper, figure: int, folder: Path) -> Drawn:
         rim.set(color=ORANGE, linewidth=1.2)
         ax.plot([], [], color=ORANGE, linewidth=1.2, label="rim of the visible disc")
         panels.outline_region(ax, rim, case.region, case.layout.lattice)
-        ring = panels.RING | {"marker": "o", "markersize": 9, "color": REQUIRED["color"]}
+        ring = panels.RING | {"marker": "o", "markersize": 9, "color": RED}
         ax.plot(*case.grating_lobes.T, label="grating lobe (eq. 25)", **ring)
         kind, d2x = _KINDS[name.rpartition("-")[2]], case.layout.lattice.d2[0]
         ax.set_title(f"d2x = {d2x:g} λ, {kind}\n{panels.sidelobe_text(case.figures)}", size=8)
@@ -127,7 +127,7 @@ def _draw_sample_contour(ax: Axes, case: Case) -> None:
     ax.plot([], [], color=BLUE, linewidth=0.8, label="contour")
     size = 60 / np.sqrt(case.layout.mask.size)
     dots = case.samples.u[1:], case.samples.v[1:]
-    ax.plot(*dots, ".", color=REQUIRED["color"], markersize=size, label="sample (eq. 8)")
+    ax.plot(*dots, ".", color=RED, markersize=size, label="sample (eq. 8)")
     ax.set_title(f"Predicted samples, and\nthe pattern's contour at {amount('level_db', level)}")
 
 

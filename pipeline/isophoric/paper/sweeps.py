@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 
 from isophoric.paper.file import Paper, Sweep
 from isophoric.paper.plate import DERIVED_M, Drawn, Plate, Rows, beside
-from isophoric.report.plots.canvas import BLUE, BOUND, ORANGE, REQUIRED, panel_heading
+from isophoric.report.graphs.graph import BLUE, BOUND, ORANGE, REQUIRED, heading_of
+from isophoric.report.plots.canvas import style_of
 from isophoric.report.wording import number
 from isophoric.verdicts.requirements import satisfies
 
@@ -79,12 +80,12 @@ def _plate(title: str, sweep: Sweep, printed: dict[str, float], table: Rows, not
             peak = sweep.columns["peak_sll_db"]
             ax.plot(sweep.steps, peak, marker="^", color=ORANGE, label="peak SLL", **points)
         for bound in bounds:
-            ax.plot(sweep.steps, sweep.columns[bound], label="our bound", **BOUND)
+            ax.plot(sweep.steps, sweep.columns[bound], label="our bound", **style_of(BOUND))
             _name_line(ax, bound, sweep.columns[bound][-1])
             if bound in printed:
-                dotted = REQUIRED | {"linestyle": ":", "label": "printed bound"}
+                dotted = style_of(REQUIRED) | {"linestyle": ":", "label": "printed bound"}
                 ax.plot(sweep.steps[[0, -1]], [printed[bound]] * 2, **dotted)
-        ax.set(xlabel=_X_LABELS[sweep.along], ylabel=panel_heading(quantity), axisbelow=True)
+        ax.set(xlabel=_X_LABELS[sweep.along], ylabel=heading_of(quantity), axisbelow=True)
         ax.set_title(_TITLES[quantity])
         ax.margins(y=0.1)
         ax.grid(color="#e3e3e3", linewidth=0.6)
@@ -95,7 +96,7 @@ def _name_line(ax: Axes, bound: str, level: float) -> None:
     """In the margin on the right, where it hides no point."""
     name = _BOUNDS[bound].split()[0]
     place = ax.get_yaxis_transform()
-    ax.text(1.01, level, name, transform=place, va="center", size=7.5, color=BOUND["color"])
+    ax.text(1.01, level, name, transform=place, va="center", size=7.5, color=BOUND.colour)
 
 
 def _kept_text(sweep: Sweep, noun: str) -> str:

@@ -5,83 +5,96 @@ import math
 import numpy as np
 
 from isophoric.formats.quantities import format_frequency
-from isophoric.geometry.arrays import FloatArray
 from isophoric.radiation.beam import Beam
-from isophoric.radiation.metrics import FIGURE_NAMES
 from isophoric.report import facts
-from isophoric.report.table import Cell, Row, Table, value_cell
+from isophoric.report.floor_plan import floor_plan, layout_text
+from isophoric.report.scope import Worst
+from isophoric.report.table import Cell, Row, Table, quantity_cell, value_cell, worst_cell
 from isophoric.report.wording import (
     UNDEFINED,
-    amount,
-    counted,
     figure,
-    gap,
     model_label,
     number,
     percent,
     quantity_heading,
-    quantity_label,
 )
 from isophoric.results.result import Result
-from isophoric.theory.bounds import BOUND_NAMES
 from isophoric.verdicts.requirements import is_floor
-from isophoric.verdicts.verdict import Verdict
+from isophoric.verdicts.tolerance import Tolerance
+
+_PORT_FIGURES = (
+    *("true_directivity_dbi", "gain_dbi", "realized_gain_dbi", "total_efficiency"),
+    *("active_vswr", "median_vswr", "cross_polarisation_db", "axial_ratio_db", "front_to_back_db"),
+)
+_SHARES = {
+    "radiated": "Radiated",
+    "reflected": "Back into the sources",
+    "coupled": "Into the loads of ports at rest",
+    "dissipated": "Dissipated in the element",
+    "surface_wave": "Carried off in surface waves",
+    "lost": "Lost in the element and its board",
+}
 
 
 def description(result: Result) -> list[tuple[str, str]]:
     """What was built and simulated, as terms and their values."""
-    layout, steer = result.layout, result.steer
-    d1, d2 = (", ".join(number(x, "z.4g") for x in axis) for axis in layout.lattice.basis)
-    elements = counted(layout.count, "element")
-    sites = "{} × {} sites".format(*layout.shape)
-    kind = "a difference set" if result.bounds else "not a difference set"
-    terms = [
-        ("Layout", f"{elements} on {sites} ({layout.mask.mean():.0%}), {kind}"),
-        ("Lattice", f"d1 = ({d1}), d2 = ({d2}) wavelengths"),
-        ("Steering", f"θ = {number(steer.theta_deg, 'g')}°, φ = {number(steer.phi_deg, 'g')}°"),
-        ("Synthesis element", result.element_name),
-    ]
+    layout, steer, plan = result.layout, result.steer, floor_plan(result, result.model())
+    kind = ", a difference set" if result.bounds else ""
+    terms = [("Layout", layout_text(layout) + kind)]
+    if len(plan.terminated):
+        terms.append(("Terminated", f"{len(plan.terminated)} more are built, and end in loads"))
+    terms.append(("Size" if plan.board is None else "Board", plan.size_text()))
+    if layout.has_lattice:
+        axes = plan.scale * layout.lattice.basis
+        d1, d2 = (", ".join(number(x, "z.5g") for x in axis) for axis in axes)
+        terms.append(("Lattice", f"d1 = ({d1}), d2 = ({d2}) {plan.unit}"))
+    terms.append(
+        ("Steering", f"θ {number(steer.theta_deg, 'g')}°, φ {number(steer.phi_deg, 'g')}°")
+    )
     if result.frequency_hz is not None:
-        terms.append(("Frequency", format_frequency(result.frequency_hz)))
+        nominal = "" if facts.wavelength_mm(result) else ", nominal: the study states none"
+        terms.append(("Frequency", format_frequency(result.frequency_hz) + nominal))
     if isinstance(beam := result.model().pattern, Beam):
-        source = f"{beam.source_ohm:g} Ω sources" if beam.source_ohm else "ideal voltage sources"
-        terms.append(("Full-wave element", f"{beam.radiator.description}; {source}"))
-    return terms
+        source = f"{beam.source_ohm:g} Ω" if beam.source_ohm else "ideal voltage sources"
+        terms += [("Element", beam.radiator.description), ("Sources", source)]
+    return [*terms, ("Element without coupling", result.element_name)]
 
 
-def verdicts(result: Result) -> Table:
-    models, differences = facts.models_of(result), result.solver_differences
-    rows: list[Row] = []
-    for quantity in facts.quantities_of(result):
-        promise = facts.promise_on(result, quantity)
-        bound_name = BOUND_NAMES.get(quantity, "pattern sample")
+def dimensions(result: Result) -> Table:
+    radiator, wavelength_mm = result.radiator, facts.wavelength_mm(result)
+    rows = [
+        [name, number(wavelength_mm and wavelength_mm * size, ".4g"), number(size, ".4g")]
+        for name, size in (radiator.dimensions if radiator else {}).items()
+    ]
+    return Table("The element's dimensions", ["Dimension", "mm", "Wavelengths"], rows)
+
+
+def figures(result: Result) -> Table:
+    """Each model at the design's steering and frequency."""
+    models, rows = facts.models_of(result), list[Row]()
+    for quantity in facts.judged_quantities(result):
+        required = facts.promise_on(result, quantity).required
         sign = "≥" if is_floor(quantity) else "≤"
-        difference = _solver_difference(result, quantity) if differences else None
         rows.append(
             [
-                quantity_heading(quantity),
-                "" if promise.required is None else f"{sign} {number(promise.required, 'g')}",
-                "" if promise.bound is None else Cell(number(promise.bound), bound_name),
-                {True: "yes", False: "no", None: ""}[facts.certified(promise)],
-                *(_judged_cell(facts.verdict_on(model, quantity)) for model in models),
-                *([number(difference, "+z.2f")] if differences else []),
+                quantity_cell(result, quantity),
+                "" if required is None else f"{sign} {number(required, 'g')}",
+                *(value_cell(model, quantity) for model in models),
             ]
         )
-    headings = [
-        "Quantity",
-        "Required",
-        "Bound",
-        "Certified",
-        *(model_label(m.name) for m in models),
+    return Table("", ["As designed", "Required", *(model_label(m.name) for m in models)], rows)
+
+
+def worst(result: Result) -> Table:
+    models = [m for m in facts.models_of(result) if m.envelope.values["peak_sll_db"].size > 1]
+    found = [{name: Worst(case, m) for name, case in m.worst.items()} for m in models]
+    rows: list[Row] = [
+        [quantity_heading(name), *(worst_cell(result, name, one.get(name)) for one in found)]
+        for name in facts.QUANTITIES
+        if any(name in one for one in found)
     ]
-    notes = []
-    if result.bounds:
-        lowest = amount("sll_db", result.bounds.sll_inf_db)
-        notes.append(f"SLL_INF, the level of the highest pattern sample, is {lowest}.")
-    if differences:
-        headings.append("openEMS − NEC-2")
-        notes.append("Take the difference between the solvers as the numerical error bar.")
-    return Table("Requirements, bounds and results", headings, rows, " ".join(notes))
+    note = "Only the marked steerings and frequencies were computed, and none between them."
+    return Table("", ["At its worst", *(model_label(m.name) for m in models)], rows, note)
 
 
 def paper(result: Result) -> Table:
@@ -117,18 +130,14 @@ def paper(result: Result) -> Table:
 
 
 def baselines(result: Result) -> Table:
-    quantities = facts.quantities_of(result)
     models = [result.models["analytic"], *result.baselines.values()] if result.baselines else []
-    rows: list[Row] = [
-        [
-            "this design" if model.name == "analytic" else model.name,
-            str(model.pattern.layout.count),
-            *(value_cell(facts.verdict_on(model, quantity)) for quantity in quantities),
-        ]
-        for model in models
+    rows: list[Row] = [["Elements", *(str(model.layout.count) for model in models)]]
+    rows += [
+        [quantity_heading(name), *(value_cell(model, name) for model in models)]
+        for name in facts.quantities_of(result)
     ]
-    headings = ["Layout", "Elements", *map(quantity_heading, quantities)]
-    return Table("Baselines", headings, rows, "All without coupling, and with this design's M.")
+    headings = ["Without coupling", "this design", *result.baselines]
+    return Table("", headings, rows if models else [])
 
 
 def predictions(result: Result) -> Table:
@@ -143,32 +152,46 @@ def predictions(result: Result) -> Table:
 
 def ports(result: Result) -> Table:
     solvers = facts.solvers_of(result)
-    found = [facts.port_figures(model) for model in solvers]
+    found = [model.values | {"median_vswr": facts.median_vswr(model)} for model in solvers]
     rows = [
-        [quantity_heading(name), *(_port_figure(name, figures[name]) for figures in found)]
-        for name in (facts.PORT_FIGURES if solvers else ())
+        [quantity_heading(name), *(_port_figure(name, figures.get(name)) for figures in found)]
+        for name in _PORT_FIGURES
+        if any(figures.get(name) is not None for figures in found)
     ]
-    note = "The wires are lossless and there is no feed network, so the only loss is mismatch."
-    if any(isinstance(m.pattern, Beam) and not m.pattern.source_ohm for m in solvers):
-        note = "With ideal sources, gain and efficiency refer to the power that the ports accept."
-    return Table(
-        "Gain and match", ["Quantity", *(model_label(m.name) for m in solvers)], rows, note
+    note = (
+        "Directivity refers to the radiated power, gain to what the fed ports accept, and realized "
+        "gain to what the sources offer. The active VSWR is the worst port's. No feed is modelled."
     )
+    if any(isinstance(m.pattern, Beam) and not m.pattern.source_ohm for m in solvers):
+        note += " Ideal sources offer just what is accepted."
+    return Table("", ["As designed", *(model_label(m.name) for m in solvers)], rows, note)
 
 
-def scan(result: Result) -> Table:
-    scans = {m.name: m.scan for m in facts.models_of(result) if m.scan}
-    limits = (("requirement", "requirement_fails_deg"), ("bound", "bound_fails_deg"))
-    rows: list[Row] = []
-    for quantity in FIGURE_NAMES:
-        for limit, field in limits:
-            angles = [getattr(stored, field).get(quantity) for stored in scans.values()]
-            if any(angle is not None for angle in angles):
-                rows.append(
-                    [f"The {limit} on the {quantity_label(quantity)}", *map(_fails, angles)]
-                )
-    note = "The scanned angle nearest to broadside at which it fails; none between them is tested."
-    return Table("Scan", ["Limit", *map(model_label, scans)], rows, note)
+def power(result: Result) -> Table:
+    shares: dict[str, dict[str, float]] = {}
+    for model in facts.solvers_of(result):
+        if isinstance(model.pattern, Beam) and "gain_dbi" in model.values:
+            shares[model_label(model.name)] = model.pattern.power_shares
+    # Only a solver's own runs tell the kinds of loss apart, and here those drove one port each.
+    if result.model().embedded and "surface_wave" in (alone := result.array().power_shares):
+        shares["One port alone, mean"] = {name: float(one.mean()) for name, one in alone.items()}
+    rows = [
+        [label, *(number(one.get(name), "z.1%") for one in shares.values())]
+        for name, label in _SHARES.items()
+        if any(abs(one.get(name, 0)) > 5e-4 for one in shares.values())
+    ]
+    note = "Of what the sources offer. Where the sum is not 100%, that is the solver's error."
+    return Table("", ["Where the power goes", *shares], rows, note)
+
+
+def bounds_over_scan(result: Result) -> Table:
+    scans = {m.name: m.scan.bound_fails_deg for m in facts.models_of(result) if m.scan}
+    rows: list[Row] = [
+        [quantity_heading(name), *(_fails(angles.get(name)) for angles in scans.values())]
+        for name in facts.SHOWN_FIGURES
+        if any(name in angles for angles in scans.values())
+    ]
+    return Table("The bounds over the scan", ["Bound on", *map(model_label, scans)], rows)
 
 
 def tolerance(result: Result) -> Table:
@@ -179,12 +202,12 @@ def tolerance(result: Result) -> Table:
     rows: list[Row] = [
         [
             quantity_heading(quantity),
-            *(_spread(run.values[quantity], run.chances.get(quantity)) for run in runs.values()),
+            *(_spread(run, quantity) for run in runs.values()),
         ]
-        for quantity in facts.quantities_of(result)
-        if quantity in first.values
+        for quantity in facts.judged_quantities(result)
+        if any(quantity in run.values for run in runs.values())
     ]
-    if first.chances:
+    if all(run.chances for run in runs.values()):
         intervals = [map(percent, run.chance_interval) for run in runs.values()]
         cells = [
             Cell(percent(run.chance), f"95% interval: {low} to {high}")
@@ -197,27 +220,11 @@ def tolerance(result: Result) -> Table:
         f"{errors.amplitude_db:g} dB and {errors.phase_deg:g}° RMS (seed {errors.seed}), and each "
         f"source dead with a chance of {percent(errors.dead_fraction)}."
     )
-    return Table("Tolerance", ["Quantity", *map(model_label, runs)], rows, note)
+    return Table("", ["With random errors", *map(model_label, runs)], rows, note)
 
 
-def _judged_cell(verdict: Verdict) -> Cell:
-    notes = []
-    if verdict.margin is not None:
-        room = "" if math.isnan(verdict.margin) else f" by {gap(verdict.quantity, verdict.margin)}"
-        notes.append(f"{'met' if verdict.met else 'missed'}{room}")
-    if broken := verdict.bound_holds is False:
-        notes.append("breaks the bound")
-    tone = "bad" if verdict.met is False else "doubt" if broken else "good" if verdict.met else ""
-    return Cell(figure(verdict.value), "\n".join(notes), tone)
-
-
-def _solver_difference(result: Result, quantity: str) -> float:
-    first, second = (facts.verdict_on(result.models[n], quantity) for n in ("openems", "nec2"))
-    return first.value - second.value
-
-
-def _port_figure(name: str, value: float) -> str:
-    return percent(value) if name == "total_efficiency" else number(value)
+def _port_figure(name: str, value: float | None) -> str:
+    return percent(value) if value and name == "total_efficiency" else number(value)
 
 
 def _fails(angle_deg: float | None) -> Cell:
@@ -228,10 +235,13 @@ def _fails(angle_deg: float | None) -> Cell:
     return Cell(f"fails at {number(angle_deg, 'g')}°", tone="doubt")
 
 
-def _spread(values: FloatArray, chance: float | None) -> Cell:
+def _spread(run: Tolerance, quantity: str) -> Cell:
+    if quantity not in run.values:
+        return Cell("")
+    values, chance = run.values[quantity], run.chances.get(quantity)
     defined = values[~np.isnan(values)]
     met = "" if chance is None else f"met in {percent(chance)} of trials"
     if not defined.size:
         return Cell(UNDEFINED, met)
-    low, median, high = map(figure, np.percentile(defined, [5, 50, 95]))
+    low, median, high = map(figure, np.percentile(defined, [5, 50, 95], method="nearest"))
     return Cell(f"{median} ({low} to {high})", met)

@@ -1,14 +1,14 @@
-"""The verdicts in plain words."""
+"""The verdicts and the bounds in plain words."""
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from isophoric.radiation.metrics import FIGURE_NAMES
 from isophoric.report import facts
+from isophoric.report.scope import State, scope_of
 from isophoric.report.wording import (
-    TRUE_DIRECTIVITY,
     amount,
     capitalised,
     counted,
@@ -18,15 +18,8 @@ from isophoric.report.wording import (
     percent,
     quantity_label,
 )
-from isophoric.results.result import Result
-from isophoric.theory.bounds import BOUND_NAMES
-from isophoric.verdicts.requirements import is_floor, margin, satisfies
-
-_COMPANIONS = {
-    "sll_db": "peak_sll_db",
-    "peak_sll_db": "sll_db",
-    "directivity_db": TRUE_DIRECTIVITY,
-}
+from isophoric.results.result import Model, Result
+from isophoric.verdicts.requirements import is_floor, satisfies
 
 
 @dataclass(frozen=True)
@@ -39,155 +32,118 @@ class Finding:
 
 
 def study_headline(results: Sequence[Result], failed: int) -> str:
-    answers = Counter(facts.all_met(result) for result in results)
-    analytic_only = sum(bool(facts.all_met(r)) and not facts.solvers_of(r) for r in results)
-    unchecked = f" ({analytic_only} with no full-wave check)" if analytic_only else ""
-    parts = [
-        (answers[True], "meets", "meet", f"every requirement{unchecked}"),
-        (answers[False], "misses", "miss", "a requirement"),
-        (answers[None], "has", "have", "no requirement"),
-        (failed, "failed", "failed", "to run"),
-    ]
-    said = [f"{n} {one if n == 1 else many} {rest}" for n, one, many, rest in parts if n]
+    states = Counter(scope_of(result).state for result in results)
+    words = {State.NO_REQUIREMENT: "with no requirement", State.MET_BUT_LOSSY: "met but lossy"}
+    order = sorted(states, key=lambda state: (state is State.NO_REQUIREMENT, -state.rank))
+    said = [f"{states[state]} {words.get(state, state.words)}" for state in order]
+    said += [f"{failed} failed to run"] * bool(failed)
     total = counted(len(results) + failed, "design")
-    return f"Of {total}, {listed(said)}." if said else "The study has no designs."
+    return f"{total}: {listed(said)}." if said else "The study has no designs."
 
 
-def design_headline(result: Result) -> Finding:
-    solvers = [model_label(model.name) for model in facts.solvers_of(result)]
-    met, required = facts.all_met(result), result.require.limits
-    if met is None:
-        return Finding("No requirement", "Nothing was required of this design.")
-    if met:
-        checked = f" and in {listed(solvers)}." if solvers else ". No full-wave solver checked it."
-        text = f"Every requirement is met without coupling{checked}"
-        outcome = Finding("Met", text, "good")
-        if any(is_narrow(result, quantity) for quantity in required):
-            doubt = " A margin is smaller than the difference between the solvers."
-            outcome = Finding("Met narrowly", text + doubt, "doubt")
-    else:
-        missed = [quantity_label(name) for name in required if _missing(result, name)]
-        text = f"The design misses the required {listed(missed)}."
-        if all(verdict.met is not False for verdict in result.models["analytic"].verdicts):
-            text += " The analytic pattern meets every requirement; the full-wave one does not."
-        outcome = Finding("Not met", text, "bad")
-    count = f"{certified_count(result)} of {counted(len(required), 'requirement')}"
-    bounds = f"The bounds certify {count}." if result.bounds else "No bound applies to this layout."
-    return Finding(outcome.lead, f"{outcome.text} {bounds}", outcome.tone)
+def scope_findings(result: Result) -> list[Finding]:
+    """Where each requirement holds, and where it first fails."""
+
+    def label(quantity: str) -> str:
+        limit = amount(quantity, result.require.limits[quantity], "g")
+        return f"{quantity_label(quantity)} {'≥' if is_floor(quantity) else '≤'}\u00a0{limit}"
+
+    findings = []
+    for state, sentence in scope_of(result).sentences(label):
+        lead, _, text = sentence.partition(": ")
+        findings.append(Finding(f"{capitalised(lead)}:", f"{text}.", state.tone))
+    return findings
 
 
-def design_findings(result: Result) -> list[Finding]:
-    """A finding for each requirement, and one for each bound that a pattern breaks."""
-    findings = [_on_requirement(result, quantity) for quantity in result.require.limits]
-    findings += filter(None, (_on_bound(result, name) for name in facts.quantities_of(result)))
-    return findings + _on_scan(result) + _on_tolerance(result)
-
-
-def certified_count(result: Result) -> int:
-    return sum(facts.promise_on(result, name).certified for name in result.require.limits)
-
-
-def is_narrow(result: Result, quantity: str) -> bool:
-    """Whether a solver's margin is smaller than the error bar, the difference between solvers."""
-    error_bar = abs(result.solver_differences.get(quantity, 0.0))
-    margins = [facts.verdict_on(model, quantity).margin for model in facts.solvers_of(result)]
-    return any(room is not None and abs(room) < error_bar for room in margins)
-
-
-def requirement_text(quantity: str, limit: float) -> str:
-    return f"{'at least' if is_floor(quantity) else 'at most'} {amount(quantity, limit, 'g')}"
-
-
-def _missing(result: Result, quantity: str) -> bool:
-    return any(facts.verdict_on(m, quantity).met is False for m in result.models.values())
-
-
-def _on_requirement(result: Result, quantity: str) -> Finding:
-    limit, models = result.require.limits[quantity], facts.models_of(result)
-    outcomes: dict[str, list[str]] = {
-        "Missed by": [],
-        "Met by": [],
-        "Undefined, so not met, in": [],
-    }
-    for model in models:
-        verdict, name = facts.verdict_on(model, quantity), model_label(model.name)
-        if math.isnan(verdict.value):
-            outcomes["Undefined, so not met, in"].append(f"the {name} pattern")
-        else:
-            room = gap(quantity, margin(quantity, verdict.value, limit))
-            outcomes["Met by" if verdict.met else "Missed by"].append(f"{room} ({name})")
-    sentences = [f"{verb} {listed(found)}." for verb, found in outcomes.items() if found]
-    if narrow := is_narrow(result, quantity):
-        differ = gap(quantity, result.solver_differences[quantity])
-        sentences.append(f"The solvers differ by more than that: {differ}.")
-    sentences.append(_certification(result, quantity, limit))
-    if companion := _COMPANIONS.get(quantity):
-        sentences.append(f"The {quantity_label(companion)} is {_span(result, companion)}.")
-    lead = f"{capitalised(quantity_label(quantity))} {requirement_text(quantity, limit)}."
-    tone = "bad" if _missing(result, quantity) else "doubt" if narrow else "good"
-    return Finding(lead, " ".join(sentences), tone)
-
-
-def _certification(result: Result, quantity: str, limit: float) -> str:
-    promise = facts.promise_on(result, quantity)
-    if promise.bound is None and result.bounds and quantity not in FIGURE_NAMES:
-        return "Not certified: no pattern sample lies in that direction."
-    if promise.bound is None:
-        return "Not certified: no bound applies."
-    bound = amount(quantity, promise.bound)
-    if promise.certified:
-        return f"Certified without coupling: the bound is {bound}."
-    if satisfies(quantity, promise.bound, limit):
-        return f"Not certified: the analytic pattern breaks the bound of {bound}."
-    return f"Not certified: the bound is only {bound}."
-
-
-def _span(result: Result, quantity: str) -> str:
-    values = [facts.verdict_on(model, quantity).value for model in result.models.values()]
-    defined = sorted(value for value in values if not math.isnan(value)) or [math.nan]
-    return " to ".join(dict.fromkeys(amount(quantity, defined[end]) for end in (0, -1)))
-
-
-def _on_bound(result: Result, quantity: str) -> Finding | None:
-    bound = facts.promise_on(result, quantity).bound
-    verdicts = {model.name: facts.verdict_on(model, quantity) for model in facts.models_of(result)}
-    broken = [
-        f"{gap(quantity, verdict.value - bound)} ({model_label(name)})"
-        for name, verdict in verdicts.items()
-        if bound is not None and verdict.bound_holds is False
-    ]
-    if bound is None or not broken:
-        return None
-    name = BOUND_NAMES.get(quantity, f"The bound on the {quantity_label(quantity)}")
-    text = f"It is {amount(quantity, bound)}, and is broken by {listed(broken)}."
-    if verdicts["analytic"].bound_holds:
-        text += " The analytic pattern keeps it."
-    return Finding(f"{name} does not hold.", text, "doubt")
-
-
-def _on_scan(result: Result) -> list[Finding]:
-    """The verdicts above are for the design's own steering, and a scan may tell otherwise."""
-    failures = [
-        (abs(angle), angle, quantity, model.name)
-        for model in facts.models_of(result)
-        if model.scan
-        for quantity, angle in model.scan.requirement_fails_deg.items()
-        if not math.isnan(angle)
-    ]
-    if not failures:
-        return []
-    _, angle, quantity, name = min(failures)
-    text = (
-        f"The required {quantity_label(quantity)} is first missed at "
-        f"θ = {amount('theta_deg', angle, 'g')} ({model_label(name)})."
-    )
-    return [Finding("Over the scan.", text, "doubt")]
-
-
-def _on_tolerance(result: Result) -> list[Finding]:
+def requirement_findings(result: Result) -> Iterator[Finding]:
+    """What each model says of each requirement, and what random errors leave of them."""
+    for holding in scope_of(result).holdings:
+        quantity = holding.quantity
+        lead = f"{capitalised(quantity_label(quantity))} {_limit_text(result, quantity)}."
+        sentences = [_by_model(model, quantity) for model in facts.models_of(result)]
+        if holding.state is State.MET_NARROWLY:
+            sentences.append("The solvers differ by more than that margin.")
+        yield Finding(lead, "".join(f"\n{one}" for one in sentences), holding.state.tone)
     chances = {m.name: m.tolerance.chance for m in facts.models_of(result) if m.tolerance}
-    if not (chances and result.require.limits):
-        return []
-    shares = [f"{percent(chance)} ({model_label(name)})" for name, chance in chances.items()]
-    text = f"The share of trials that meet every requirement is {listed(shares)}."
-    return [Finding("With random errors.", text, "good" if min(chances.values()) == 1 else "doubt")]
+    if chances and result.require.limits:
+        shares = [f"{percent(chance)} ({model_label(name)})" for name, chance in chances.items()]
+        text = f"The share of trials that meet every requirement is {listed(shares)}."
+        yield Finding(
+            "With random errors.", text, "good" if min(chances.values()) == 1 else "doubt"
+        )
+
+
+def bound_findings(result: Result) -> Iterator[Finding]:
+    """For each bound: what it promises, whether the patterns keep it, and whether it suffices."""
+    for quantity in facts.quantities_of(result) if result.bounds else ():
+        promise, label = facts.promise_on(result, quantity), capitalised(quantity_label(quantity))
+        if promise.bound is not None:
+            side = "at least" if is_floor(quantity) else "at most"
+            lead = f"{label}: {side} {amount(quantity, promise.bound)}."
+            kept, tone = _keeping(result, quantity, promise.bound)
+            yield Finding(lead, f"{kept} {_certification(result, quantity)}".strip(), tone)
+        elif promise.required is not None:
+            is_level = quantity not in FIGURE_NAMES
+            why = "No pattern sample lies in that direction" if is_level else "It has no bound"
+            yield Finding(f"{label}: no promise.", f"{why}, so the requirement is not certified.")
+
+
+def cost_of_guarantee(result: Result) -> Finding | None:
+    """What a refined layout gained on the difference set that stands beside it."""
+    beside = next((one for one in result.baselines.values() if one.has_bounds), None)
+    if result.bounds or not beside:
+        return None
+
+    def both(quantity: str) -> str:
+        theirs, ours = (m.values[quantity] for m in (beside, result.models["analytic"]))
+        return f"{amount(quantity, theirs)} against {amount(quantity, ours)}"
+
+    text = (
+        f"The difference set has a peak SLL of {both('peak_sll_db')} for this layout, and a "
+        f"beamwidth of {both('beamwidth_deg')}, all without coupling. Its bounds do not apply to "
+        "the refined layout."
+    )
+    return Finding("What the guarantee costs.", text)
+
+
+def _limit_text(result: Result, quantity: str) -> str:
+    limit = amount(quantity, result.require.limits[quantity], "g")
+    return f"{'at least' if is_floor(quantity) else 'at most'} {limit}"
+
+
+def _by_model(model: Model, quantity: str) -> str:
+    verdict, name = facts.verdict_on(model, quantity), model_label(model.name)
+    name = capitalised(name) if name.islower() else name
+    if verdict.margin is None or not verdict.coverage:
+        return f"{name} does not compute it."
+    if math.isnan(verdict.value):
+        return f"{name}: undefined, so not met."
+    room = f"{'met' if verdict.met else 'missed'} by {gap(quantity, verdict.margin)}"
+    if model.envelope.values[quantity].size == 1 and not verdict.coverage.left_out:
+        return f"{name}: {room}."
+    return f"{name}: {room} as designed; {verdict.coverage.where}."
+
+
+def _keeping(result: Result, quantity: str, bound: float) -> tuple[str, str]:
+    kept, broken = [], []
+    for model in facts.models_of(result):
+        verdict, name = facts.verdict_on(model, quantity), model_label(model.name)
+        if verdict.bound_holds:
+            kept.append(name)
+        elif verdict.bound_holds is False:
+            broken.append(f"{gap(quantity, verdict.value - bound)} ({name})")
+    sentences = [f"Kept ({', '.join(kept)})."] if kept else []
+    sentences += [f"Broken by {listed(broken)}."] if broken else []
+    return " ".join(sentences), "doubt" if broken else "good" if kept else ""
+
+
+def _certification(result: Result, quantity: str) -> str:
+    promise = facts.promise_on(result, quantity)
+    if promise.required is None or promise.bound is None:
+        return ""
+    asked = amount(quantity, promise.required, "g")
+    if promise.certified:
+        return f"Without coupling, it certifies the required {asked}."
+    if satisfies(quantity, promise.bound, promise.required):
+        return f"It cannot certify the required {asked}, since the analytic pattern breaks it."
+    return f"It is too loose to certify the required {asked}."

@@ -1,34 +1,36 @@
-"""Write `report.html`: one page that needs no script, no other file and no network."""
+"""Write `report.html`: one page that needs no other file, no network and no Matplotlib."""
 
 import base64
+import hashlib
 import json
 import math
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from functools import partial
+from importlib.resources import files
 from pathlib import Path
+from typing import Any
+from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from isophoric.formats.atomic import write_text
-from isophoric.report import design_tables, facts, findings
-from isophoric.report.checks import checks_table
-from isophoric.report.comparison import comparison_table, swept_keys
-from isophoric.report.plots.saving import SCREEN_DPI, screen_image
-from isophoric.report.plots.sheets import Sheet, sheets_of, sweep_sheet
-from isophoric.report.wording import model_label, printable
+from isophoric.report import checks, design_tables, facts, findings, wording
+from isophoric.report.comparison import comparison_table, tiles
+from isophoric.report.floor_plan import floor_plan
+from isophoric.report.graphs.catalogue import OF_PATTERN, graph_sets
+from isophoric.report.graphs.comparison import comparison_graphs
+from isophoric.report.graphs.sweep import sweep_graph
+from isophoric.report.scope import scope_of, worst_of
+from isophoric.report.sketches import maps
+from isophoric.report.sketches.chart import Chart, chart, legend_of
+from isophoric.report.sketches.steering import Steering, steerable, steering
 from isophoric.results.result import Result
 
-# Plots cost time and bytes, so only so many designs get them. All are in the comparisons.
-DETAILED_DESIGNS = 12
-_CSS_PIXELS_PER_INCH = 96
-
-
-@dataclass(frozen=True)
-class Picture:
-    source: str
-    description: str
-    width: int
-    height: int
+# A section costs time and bytes, so only so many designs get one. All are in the tables.
+DETAILED_DESIGNS, BEST_OF_A_SWEEP = 12, 3
+# For all the designs that can be steered, and the least that is kept for each of them.
+STEERING_BYTES, _KEPT_BYTES = 6e6, 0.9e6
 
 
 def write_report(
@@ -36,12 +38,40 @@ def write_report(
     results: Sequence[Result],
     failures: Mapping[str, str],
     extra_figures: Sequence[tuple[str, Path]] = (),
+    layout_tables: Mapping[str, Path] = {},
 ) -> None:
-    """`failures` gives the cause by design. `extra_figures` are (caption, PNG file) pairs."""
+    """`failures` gives the cause by design. `extra_figures` are (caption, PNG file) pairs.
+
+    `layout_tables` are files below the page's folder to link to, by design.
+    """
     results = facts.finished(results, failures)
     detailed = _detailed(results)
     anchors = {result.name: f"design-{count}" for count, result in enumerate(detailed, 1)}
+    links = {k: quote(v.relative_to(path.parent).as_posix()) for k, v in layout_tables.items()}
     single = [result for result in results if facts.sweep_of(result) is None]
+    steerings = _steerings(detailed)
+    script = (files("isophoric.report") / "templates" / "report.js").read_text(encoding="utf-8")
+    page = _environment().get_template("report.html")
+    text = page.render(
+        headline=findings.study_headline(results, len(failures)),
+        failures=failures,
+        count=len(results),
+        anchors=anchors,
+        links=links,
+        designs=[_design(result) | {"steering": steerings.get(result.name)} for result in detailed],
+        comparison=list(map(chart, comparison_graphs(detailed))) if detailed else [],
+        table=comparison_table(single if any(r not in detailed for r in single) else [], anchors),
+        sweeps=[_sweep(base, group, anchors) for base, group in facts.sweeps_in(results).items()],
+        other_warnings=facts.names_by_warning([r for r in results if r.name not in anchors]),
+        extra_figures=[(text, maps.png_url(file.read_bytes())) for text, file in extra_figures],
+        versions=sorted({result.package_version for result in results}),
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+    write_text(path, text)
+
+
+def _environment() -> Environment:
     environment = Environment(
         loader=PackageLoader("isophoric.report"),
         autoescape=True,
@@ -49,19 +79,12 @@ def write_report(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["printable"] = printable
-    page = environment.get_template("report.html").render(
-        headline=findings.study_headline(results, len(failures)),
-        failures=failures,
-        count=len(results),
-        comparison=comparison_table(single, anchors),
-        sweeps=[_sweep(base, group, anchors) for base, group in facts.sweeps_in(results).items()],
-        designs=[_design(result, anchors[result.name]) for result in detailed],
-        other_warnings=facts.names_by_warning([r for r in results if r.name not in anchors]),
-        extra_figures=[(text, _data_url(file.read_bytes(), "png")) for text, file in extra_figures],
-        versions=sorted({result.package_version for result in results}),
-    )
-    write_text(path, page)
+    names = ("printable", "capitalised", "counted", "model_label", "number")
+    environment.filters |= {name: getattr(wording, name) for name in names}
+    environment.filters |= {"chart": chart, "legend_of": legend_of}
+    environment.filters["vswr_step"] = partial(bisect_right, maps.VSWR_STEPS)
+    environment.globals |= {"maps": maps}
+    return environment
 
 
 def _detailed(results: list[Result]) -> list[Result]:
@@ -71,62 +94,82 @@ def _detailed(results: list[Result]) -> list[Result]:
         for members in facts.sweeps_in(results).values()
         for turn, result in enumerate(sorted(members, key=_merit), 1)
     }
-    chosen = sorted(results, key=lambda result: turns.get(result.name, 0))[:DETAILED_DESIGNS]
+    chosen = sorted(results, key=lambda result: turns.get(result.name, 0))
+    if len(results) > DETAILED_DESIGNS:
+        chosen = [r for r in chosen if turns.get(r.name, 0) <= BEST_OF_A_SWEEP][:DETAILED_DESIGNS]
     return [result for result in results if result in chosen]
 
 
-def _merit(result: Result) -> tuple[bool, float]:
-    levels = [model.figures.sll_db for model in result.models.values()]
-    return facts.all_met(result) is False, max(math.inf if math.isnan(x) else x for x in levels)
+def _merit(result: Result) -> tuple[int, float]:
+    """Least for the best verdict, and then for the lowest peak sidelobe."""
+    worst = worst_of(result, "peak_sll_db")
+    level = worst.case.value if worst else math.nan
+    return -scope_of(result).state.rank, math.inf if math.isnan(level) else level
 
 
-def _sweep(base: str, members: list[Result], anchors: Mapping[str, str]) -> dict[str, object]:
-    best = min(members, key=_merit)
+def _steerings(results: Sequence[Result]) -> dict[str, Steering]:
+    models = [(result, model) for result in results if (model := steerable(result))]
+    found, left = {}, STEERING_BYTES
+    for done, (result, model) in enumerate(models):
+        waiting = len(models) - done
+        share = max(left - (waiting - 1) * _KEPT_BYTES, left / waiting)
+        if made := steering(result, model, share):
+            found[result.name], left = made, left - made.size_bytes
+    return found
+
+
+def _sweep(base: str, members: list[Result], anchors: Mapping[str, str]) -> dict[str, Any]:
     varied = [
         key
-        for key in swept_keys(members)
+        for key in facts.swept_keys(members)
         if len({facts.swept_values(result).get(key) for result in members}) > 1
     ]
     return {
         "name": base,
         "headline": findings.study_headline(members, 0),
         "table": comparison_table(members, anchors),
-        "pictures": [_picture(sweep_sheet(base, members, key)) for key in varied],
-        "best": best.name if facts.all_met(best) and best.name in anchors else None,
-        "best_anchor": anchors.get(best.name),
+        "charts": [[chart(sweep_graph(members, key, q)) for q in OF_PATTERN] for key in varied],
+        "best": min(members, key=_merit).name,
     }
 
 
-def _design(result: Result, anchor: str) -> dict[str, object]:
-    pictures: dict[str, list[Picture]] = {}
-    for sheet in sheets_of(result):
-        pictures.setdefault(sheet.plot, []).append(_picture(sheet))
+def _design(result: Result) -> dict[str, Any]:
+    charts: dict[str, list[Chart]] = {}
+    # Of the plots that each solver has, the page shows the most faithful one's.
+    best = {None, result.model().name, getattr(steerable(result), "name", None)}
+    for shown in graph_sets(result):
+        key = f"{shown.plot} of one model" if shown.model else shown.plot
+        if shown.model in best and key not in charts:
+            charts[key] = list(map(chart, shown.graphs()))
+    models = {model.name: model for model in facts.models_and_baselines(result)}
+    plans = {name: floor_plan(result, model) for name, model in models.items()}
+    matched = [model for model in facts.solvers_of(result) if facts.knows_s(model)]
+    beams = {model.name: facts.beam_of(result, model, "VSWR") for model in matched}
+    tables = (
+        *(design_tables.figures, design_tables.worst, design_tables.dimensions),
+        *(design_tables.ports, design_tables.power, design_tables.tolerance),
+        *(design_tables.baselines, design_tables.predictions, design_tables.paper),
+        *(design_tables.bounds_over_scan, checks.checks_table, checks.differences_table),
+    )
     return {
         "result": result,
-        "anchor": anchor,
-        "is_swept": facts.sweep_of(result) is not None,
-        "headline": findings.design_headline(result),
-        "findings": findings.design_findings(result),
+        "leading": result.model().name,
+        "models": [model.name for model in facts.models_of(result)],
+        "state": scope_of(result).state,
+        "scope": findings.scope_findings(result),
+        "tiles": tiles(result),
+        "findings": list(findings.requirement_findings(result)),
+        "bounds": list(findings.bound_findings(result)),
+        "guarantee": findings.cost_of_guarantee(result),
         "description": design_tables.description(result),
-        "verdicts": design_tables.verdicts(result),
-        "paper": design_tables.paper(result),
-        "baselines": design_tables.baselines(result),
-        "predictions": design_tables.predictions(result),
-        "ports": design_tables.ports(result),
-        "scan": design_tables.scan(result),
-        "tolerance": design_tables.tolerance(result),
-        "checks": checks_table(result),
-        "pictures": pictures,
+        "tables": {table.__name__: table(result) for table in tables},
+        "charts": charts,
+        "is_steerable": bool(steerable(result)),
+        "layouts": {name: maps.layout_sketch(plan) for name, plan in plans.items()},
+        "skies": {name: maps.sky_sketch(result, model) for name, model in models.items()},
+        "ports": {name: maps.layout_sketch(plans[name], beam) for name, beam in beams.items()},
+        "couplings": {
+            m.name: maps.coupling_sketch(result.array(m.name)) for m in matched if m.embedded
+        },
         "resolved": json.dumps(result.design, indent=2, ensure_ascii=False),
     }
-
-
-def _picture(sheet: Sheet) -> Picture:
-    content, *pixels = screen_image(sheet)
-    width, height = (round(count * _CSS_PIXELS_PER_INCH / SCREEN_DPI) for count in pixels)
-    subject = ", ".join(filter(None, [sheet.plot, model_label(sheet.model or "")]))
-    return Picture(_data_url(content, "webp"), f"{sheet.title}: {subject}", width, height)
-
-
-def _data_url(content: bytes, kind: str) -> str:
-    return f"data:image/{kind};base64,{base64.b64encode(content).decode('ascii')}"

@@ -1,103 +1,192 @@
-"""The short table that ends a run. It imports no plotting library, so that it prints at once."""
+"""The table that ends a run. It imports no plotting library, so that it prints at once."""
 
 import math
 import textwrap
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from isophoric.report import facts
-from isophoric.report.wording import UNDEFINED, counted, model_label, printable
-from isophoric.results.result import Result
-from isophoric.verdicts.requirements import is_floor
-from isophoric.verdicts.verdict import Verdict
+from isophoric.report.floor_plan import floor_plan, layout_text
+from isophoric.report.scope import State, scope_of, worst_of
+from isophoric.report.wording import UNDEFINED, counted, model_label, printable, share_text
+from isophoric.results.result import Model, Result
+from isophoric.verdicts.requirements import is_floor, satisfies
 
 WIDTH = 110
-# In a study of more designs than this, a swept design takes one line a model.
-FULL_TABLES = 12
+MOST_LINES = 28
+# More designs than this are shown in brief, even where each is asked for whole.
+WHOLE_TABLES = 12
 
-_VERDICTS = {True: "met", False: "NOT MET", None: ""}
+_BRIEF_FIGURES = (*facts.SIDELOBE_LEVELS, "directivity_db", "beamwidth_deg")
+_WORST_FIGURES = ("peak_sll_db", *facts.HEADLINE_PORT_FIGURES)
 _ANSWERS = {True: "yes", False: "no", None: ""}
-_KEY = (
-    "sll_db is the paper's SLL: it leaves out the near-in sidelobes, in a region M. "
-    "peak_sll_db counts them all.",
-    "directivity_db counts the upper half-space, as in the paper; true_directivity_dbi the "
-    "whole sphere.",
-    "met: by the computed pattern of every model. certified: by the bound alone, which knows "
-    "no coupling.",
-    "! misses the requirement. * breaks the bound.",
-)
-_PAPER_KEY = (
-    "paper: its printed bound/analytic/full-wave figures. Comparing sll_db rests on an M that we "
-    "had to derive."
-)
 
 
-def verdict_table(results: Sequence[Result], failures: Mapping[str, str]) -> str:
-    """Each design's requirements, bounds, figures and verdicts, with its warnings below."""
+def verdict_table(
+    results: Sequence[Result], failures: Mapping[str, str], whole: bool = False
+) -> str:
+    """One design in at most `MOST_LINES` lines, or several in brief; or each of them `whole`."""
     results = facts.finished(results, failures)
-    sweeps = facts.sweeps_in(results) if len(results) > FULL_TABLES else {}
-    blocks = [_design_block(r) for r in results if facts.sweep_of(r) not in sweeps]
-    blocks += [_sweep_block(base, members) for base, members in sweeps.items()]
-    if results:
-        key = [*_KEY, _PAPER_KEY] if any(result.paper for result in results) else _KEY
-        blocks.append([line for sentence in key for line in textwrap.wrap(sentence, WIDTH)])
+    if len(results) == 1 or (whole and len(results) <= WHOLE_TABLES):
+        blocks, key = [list(_design_lines(result)) for result in results], _key(results, True)
+        if not whole:
+            blocks = [_clipped(blocks[0], MOST_LINES - len(key) - 1, len(results[0].warnings))]
+    else:
+        single = [result for result in results if facts.sweep_of(result) is None]
+        blocks, key = _brief_blocks(single), _key(results, False)
+        blocks += [list(_sweep_lines(*sweep)) for sweep in facts.sweeps_in(results).items()]
+    blocks += [key] if results else []
     for name, cause in failures.items():
         lines = [line for part in cause.splitlines() for line in _wrapped(part)]
         blocks.append([f"{printable(name)}: FAILED, no result", *lines])
     return "\n\n".join("\n".join(block) for block in blocks)
 
 
-def _design_block(result: Result) -> list[str]:
-    models, (rows, columns) = facts.models_of(result), result.layout.shape
-    table = [
-        [
-            *("quantity", "required", "bound"),
-            *(f"{model_label(model.name)} " for model in models),
-            *("paper", "verdict", "certified"),
-        ]
-    ]
-    for quantity in facts.quantities_of(result):
-        promise = facts.promise_on(result, quantity)
-        verdicts = [facts.verdict_on(model, quantity) for model in models]
-        sign = ">=" if is_floor(quantity) else "<="
+def _design_lines(result: Result) -> Iterator[str]:
+    yield from _verdict_lines(result)
+    models, states = (
+        facts.models_of(result),
+        {h.quantity: h.state for h in scope_of(result).holdings},
+    )
+    names = [f"{model_label(model.name)} " for model in models]
+    table = [["quantity", "required", *names, "verdict", "bound", "certified", "paper"]]
+    for quantity in facts.judged_quantities(result):
+        promise, sign = facts.promise_on(result, quantity), ">=" if is_floor(quantity) else "<="
         table.append(
             [
-                quantity.replace("level_db", "level").replace(" ", ""),
+                _short(quantity),
                 "" if promise.required is None else f"{sign} {promise.required:g}",
+                *(_marked(model, quantity) for model in models),
+                _said(states[quantity]).replace("PARTLY MET", "PARTLY")
+                if quantity in states
+                else "",
                 "" if promise.bound is None else f"{promise.bound:.2f}",
-                *map(_marked, verdicts),
+                _ANSWERS[facts.certified(promise)] if result.bounds else "",
                 _paper(result, quantity),
-                _VERDICTS[facts.unanimous(verdict.met for verdict in verdicts)],
-                _ANSWERS[facts.certified(promise)],
             ]
         )
-    title = (
-        f"{printable(result.name)}: {counted(result.layout.count, 'element')} on "
-        f"{rows}x{columns} sites, element {printable(result.element_name)}"
-    )
-    warnings = [line for warning in result.warnings for line in _wrapped(f"warning: {warning}")]
-    return [title, *_aligned(table), *warnings]
+    yield from _aligned(table)
+    yield from _worst_lines(result)
+    for name, model in result.baselines.items():
+        figures = [f"{q} {_value(model.values[q])}" for q in _BRIEF_FIGURES if q in model.values]
+        yield from _wrapped(f"beside it, {name} ({model.layout.count}): {', '.join(figures)}")
+    for warning in result.warnings:
+        yield from _wrapped(f"warning: {warning}")
 
 
-def _sweep_block(base: str, members: list[Result]) -> list[str]:
-    table = [["model", *(f"{name} " for name in facts.SHOWN_FIGURES), "verdict"]]
+def _verdict_lines(result: Result) -> Iterator[str]:
+    scope, plan = scope_of(result), floor_plan(result, result.model())
+    what = f"{layout_text(result.layout, 'x')}, {plan.size_text(' x ')}"
+    yield f"{printable(result.name)}: {_said(scope.state)}. {what}"
+    for _, sentence in scope.sentences(_short):
+        yield from _wrapped(sentence)
+    yield from _wrapped(f"note: {note}") if (note := result.design.get("note")) else ()
+
+
+def _worst_lines(result: Result) -> list[str]:
+    found = {name: worst for name in _WORST_FIGURES if (worst := worst_of(result, name))}
+    if all(one.model.envelope.values[name].size == 1 for name, one in found.items()):
+        return []
+    said = (f"{name} {_value(one.case.value)} at {one.place}" for name, one in found.items())
+    return _wrapped(f"worst: {'; '.join(said)}")
+
+
+def _clipped(lines: list[str], room: int, warnings: int) -> list[str]:
+    if len(lines) <= room:
+        return lines
+    kept = lines[: room - 1]
+    unseen = warnings - sum(line.startswith("  warning: ") for line in kept)
+    more = f", with {counted(unseen, 'more warning')}" if unseen else ""
+    return [*kept, f"  ... `isophoric show` and the report give the rest{more}"]
+
+
+def _brief_blocks(results: Sequence[Result]) -> list[list[str]]:
+    """A line for each model and baseline, aligned over all the designs."""
+    quantities = [*_BRIEF_FIGURES, *facts.HEADLINE_PORT_FIGURES]
+
+    def row(result: Result, model: Model) -> list[str]:
+        name = model_label(model.name) if model.name in result.models else f"({model.name})"
+        return [name, *(_marked(model, quantity) for quantity in quantities)]
+
+    table = [row(r, model) for r in results for model in facts.models_and_baselines(r)]
+    if not table:
+        return []
+    heading, *rows = _aligned([["", *(f"{name} " for name in quantities)], *table])
+    blocks = []
+    for result in results:
+        count, warnings = len(result.models) + len(result.baselines), len(result.warnings)
+        lines, rows = [*_verdict_lines(result), heading, *rows[:count]], rows[count:]
+        lines += _worst_lines(result)
+        if warnings:
+            first = textwrap.shorten(printable(result.warnings[0]), WIDTH - 20, placeholder=" ...")
+            lines.append(f"  warning{f' 1 of {warnings}' * (warnings > 1)}: {first}")
+        blocks.append(lines)
+    return blocks
+
+
+def _sweep_lines(base: str, members: list[Result]) -> Iterator[str]:
+    """A line a design, with its worst figures. Each reason for a verdict is said once."""
+    quantities = [*_BRIEF_FIGURES, *facts.HEADLINE_PORT_FIGURES]
+    table = [[", ".join(map(printable, facts.swept_keys(members))), *(f"{q} " for q in quantities)]]
+    table[0].append("verdict")
+    reasons: dict[str, int] = {}
     for result in members:
-        for model in facts.models_of(result):
-            figures = [_marked(facts.verdict_on(model, name)) for name in facts.SHOWN_FIGURES]
-            met = facts.unanimous(verdict.met for verdict in model.verdicts)
-            table.append([f"  {model_label(model.name)}", *figures, _VERDICTS[met]])
-    rows = iter(_aligned(table))
-    lines = [f"sweep of {printable(base)}: {counted(len(members), 'design')}", next(rows)]
-    for result in members:
-        lines += [f"  {printable(result.name)}", *(next(rows) for _ in result.models)]
+        scope = scope_of(result)
+        reason = "; ".join(sentence for _, sentence in scope.sentences(_short))
+        mark = f" [{reasons.setdefault(reason, len(reasons) + 1)}]" if reason else ""
+        label = printable(", ".join(facts.swept_values(result).values()))
+        figures = (_worst_marked(result, quantity) for quantity in quantities)
+        table.append([label, *figures, _said(scope.state) + mark])
+    yield f"sweep of {printable(base)}: {counted(len(members), 'design')}, each at its worst"
+    yield from _wrapped(f"note: {note}") if (note := members[0].design.get("note")) else ()
+    yield from _aligned(table)
+    for reason, count in reasons.items():
+        yield from _wrapped(f"[{count}] {reason}")
     for warning, names in facts.names_by_warning(members).items():
         whose = names[0] if len(names) == 1 else counted(len(names), "design")
-        lines += _wrapped(f"warning ({whose}): {warning}")
-    return lines
+        yield from _wrapped(f"warning ({whose}): {warning}")
 
 
-def _marked(verdict: Verdict) -> str:
-    value = UNDEFINED if math.isnan(verdict.value) else f"{verdict.value:z.2f}"
-    return value + ("!" if verdict.met is False else "*" if verdict.bound_holds is False else " ")
+def _key(results: Sequence[Result], is_whole: bool) -> list[str]:
+    shares = sorted(x for r in results if (x := facts.share_in_m(r.model(), r.steer)) is not None)
+    sentences = ["! misses its requirement."]
+    if any(result.bounds for result in results):
+        sentences = ["! misses its requirement, * breaks its bound."]
+        sentences += ["certified: by the bound alone, without coupling."] * is_whole
+    if shares:
+        span = " to ".join(dict.fromkeys(share_text(shares[end]) for end in (0, -1)))
+        sentences.append(f"sll_db leaves out {span} of the sky; peak_sll_db leaves out nothing.")
+    if not is_whole:
+        sentences.append("directivity_db counts only the upper half-space.")
+    elif any(result.paper for result in results):
+        sentences.append("paper: its bound/analytic/full-wave; its M is derived.")
+    return textwrap.wrap(" ".join(sentences), WIDTH)
+
+
+def _said(state: State) -> str:
+    is_miss = state.rank <= State.NOT_CHECKED.rank
+    return state.words.upper() if is_miss else state.words
+
+
+def _short(quantity: str) -> str:
+    return quantity.replace("level_db", "level").replace(" ", "")
+
+
+def _value(value: float) -> str:
+    return UNDEFINED if math.isnan(value) else f"{value:z.2f}"
+
+
+def _marked(model: Model, quantity: str) -> str:
+    verdict = facts.verdict_on(model, quantity)
+    mark = "!" if verdict.met is False else "*" if verdict.bound_holds is False else " "
+    return _value(verdict.value) + mark if quantity in model.values else ""
+
+
+def _worst_marked(result: Result, quantity: str) -> str:
+    if not (worst := worst_of(result, quantity)):
+        return ""
+    limit = result.require.limits.get(quantity)
+    is_kept = limit is None or satisfies(quantity, worst.case.value, limit)
+    return _value(worst.case.value) + (" " if is_kept else "!")
 
 
 def _paper(result: Result, quantity: str) -> str:

@@ -3,6 +3,8 @@
 import math
 import unicodedata
 
+from isophoric.solvers.registry import title_of
+
 UNDEFINED = "undefined"
 TRUE_DIRECTIVITY = "true_directivity_dbi"
 _NULL_DB = -200
@@ -16,10 +18,12 @@ _QUANTITIES = {
     "realized_gain_dbi": "realized gain",
     "total_efficiency": "total efficiency",
     "cross_polarisation_db": "cross-polar peak",
-    "worst_vswr": "worst active VSWR",
+    "gain_dbi": "gain",
+    "axial_ratio_db": "axial ratio",
+    "front_to_back_db": "front-to-back ratio",
+    "active_vswr": "active VSWR",
     "median_vswr": "median active VSWR",
 }
-_MODELS = {"openems": "openEMS", "nec2": "NEC-2"}
 
 
 def quantity_label(quantity: str) -> str:
@@ -33,7 +37,7 @@ def quantity_heading(quantity: str) -> str:
 
 
 def model_label(name: str) -> str:
-    return _MODELS.get(name, name)
+    return title_of(name)
 
 
 def unit_of(quantity: str) -> str:
@@ -58,6 +62,11 @@ def figure(value: float) -> str:
 
 def percent(fraction: float) -> str:
     return f"{100 * fraction:.4g}%" if fraction > 0.999 else f"{100 * fraction:.3g}%"
+
+
+def share_text(fraction: float) -> str:
+    """In whole per cent; only all of it reads as 100%."""
+    return f"{min(fraction, 0.99) if fraction < 1 else 1:.0%}"
 
 
 def amount(quantity: str, value: float, style: str = "z.2f") -> str:

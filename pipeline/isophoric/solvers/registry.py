@@ -11,11 +11,15 @@ from isophoric.solvers.solver import Solver
 
 @dataclass(frozen=True)
 class Entry:
-    """`classes` name the solver's class for each family of radiators."""
+    """`classes` name the solver's class for each family of radiators.
+
+    One that `is_approximate` decides a verdict only where no other computes it.
+    """
 
     title: str
     classes: tuple[str, ...]
     simulates: bool = True
+    is_approximate: bool = False
 
     def able_for(self, radiator: Radiator) -> Iterator[type[Solver]]:
         return (one for one in map(resolve_name, self.classes) if one.can_model(radiator))
@@ -37,6 +41,7 @@ SOLVERS = {
             "isophoric.solvers.reduced.solver:Reduced",
             "isophoric.solvers.reduced.fitted_solver:ReducedByFit",
         ),
+        is_approximate=True,
     ),
     "imported": Entry(
         "Imported", ("isophoric.solvers.imported.solver:ImportedPatterns",), simulates=False

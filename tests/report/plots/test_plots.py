@@ -7,6 +7,7 @@ import pytest
 from matplotlib import pyplot
 
 from isophoric.errors import InputError
+from isophoric.geometry.direction import Direction
 from isophoric.radiation.main_region import MainRegion
 from isophoric.report import plots
 
@@ -30,6 +31,58 @@ def test_the_layout_shows_every_site_and_the_wires_to_scale(result, ax):
     assert np.allclose(elements.get_offsets(), result.layout.positions)
     assert drawn(ax, "empty site").shape == (2, 36 - 15)
     assert np.allclose(np.diff(wires.get_segments(), axis=1), [0, 0.47])
+
+
+def test_the_layout_in_millimetres_has_free_positions_where_the_file_put_them(station, ax):
+    plots.plot_layout(station, unit="mm", ax=ax)
+    elements, wires = ax.collections
+    assert np.allclose(elements.get_offsets()[:2], [[0, 0], [1310, 200]])
+    assert np.abs(np.diff(wires.get_segments(), axis=1)).max() == pytest.approx(
+        0.47 * 1998.6, abs=1
+    )
+    assert (ax.get_title(), ax.get_xlabel()) == ("5 elements on no lattice", "x (mm)")
+
+
+def test_terminated_elements_and_a_finite_board_are_drawn(terminated, ax):
+    design = terminated.design | {"fullwave": {"ground": {"margin": 0.5}}}
+    plots.plot_layout(replace(terminated, design=design), ax=ax)
+    (loaded,) = (one for one in ax.collections if one.get_label() == "terminated")
+    (board,) = ax.patches
+    assert len(loaded.get_segments()) == 10
+    assert (board.get_width(), board.get_height()) == pytest.approx((2.5, 3.27), abs=0.011)
+    with pytest.raises(InputError, match="mm if the design states a frequency"):
+        plots.plot_layout(terminated, unit="mm")
+
+
+def test_the_two_polarisations_add_up_to_the_cut(station, ax):
+    plots.plot_polarisation(station, cut="diagonal", ax=ax)
+    (angle, co), (_, cross) = drawn(ax, "co-polar (rhcp)"), drawn(ax, "cross-polar")
+    along, beam = np.sin(np.radians(angle)) / np.sqrt(2), station.model().pattern
+    total = beam.power(along, along) / beam.power(0, 0)
+    assert 10 ** (co / 10) + 10 ** (cross / 10) == pytest.approx(total, abs=1e-6)
+    assert np.interp(0, angle, cross) < -15
+
+
+def test_the_axial_ratio_over_the_scan_is_that_of_the_steered_beam(station, ax):
+    plots.plot_scan(station, quantity="axial_ratio_db", ax=ax)
+    steered = station.drive(steer=Direction(30))
+    assert drawn(ax, "Reduced")[:, 1] == pytest.approx([30, steered.axial_ratio_db], abs=1e-3)
+
+
+def test_the_cone_shows_the_worst_of_each_ring(terminated, ax):
+    plots.plot_cone(terminated, "reduced", quantity="directivity_db", ax=ax)
+    ring = [terminated.drive(steer=Direction(15, phi)).figures for phi in range(0, 360, 45)]
+    theta, worst = drawn(ax, "Reduced")
+    assert theta == pytest.approx([0, 15])
+    assert -0.1 < worst[1] - min(one.directivity_db for one in ring) < 1e-3
+
+
+def test_only_driven_ports_have_a_vswr_on_the_layout(terminated, station, ax):
+    plots.plot_vswr(terminated, ax=ax)
+    assert np.allclose(ax.collections[-1].get_offsets(), terminated.layout.positions)
+    plots.plot_vswr(station, ax=ax)
+    assert np.allclose(ax.collections[-1].get_array(), station.model().pattern.active_vswr)
+    assert len(np.unique(ax.collections[-1].get_offsets(), axis=0)) == 10
 
 
 @pytest.mark.parametrize("model", ["analytic", "nec2"])
@@ -69,7 +122,7 @@ def test_a_cut_through_a_sidelobe_reaches_its_level(result, quantity, ax):
 
 def test_the_elevation_cut_runs_from_horizon_to_horizon_with_bounds_outside_m(result, ax):
     plots.plot_cuts(result, cut="elevation", ax=ax)
-    angle, bound = drawn(ax, "SLL_SUP")
+    angle, bound = drawn(ax, "bound, SLL_SUP")
     assert angle[[0, -1]] == pytest.approx([-100, 80])
     assert np.isnan(bound[np.abs(angle) < 10]).all()
     assert np.nanmax(bound) == result.bounds.sll_sup_db
@@ -96,11 +149,10 @@ def test_the_shifts_show_both_sidelobe_levels_and_start_at_the_chosen_layout(res
 
 def test_an_embedded_curve_is_the_realized_gain_of_that_port_driven_alone(result, ax):
     plots.plot_embedded(result, phi_deg=90, ax=ax)
-    curves = ax.collections[0].get_segments()
+    curves = drawn(ax, "each port").T.reshape(15, -1, 2)
     alone = result.drive("nec2", weights=np.eye(15)[3])
     theta, gain = curves[3][10:-10].T
     expected = 10 * np.log10(4 * np.pi * alone.power(0 * theta, np.sin(np.radians(theta))))
-    assert len(curves) == 15
     assert gain == pytest.approx(expected, abs=0.02)
 
 
@@ -132,27 +184,28 @@ def test_the_band_plot_gives_the_driven_arrays_worst_reflection(result, ax):
 def test_the_scan_lays_the_models_over_the_bound_at_each_angle(result, ax):
     plots.plot_scan(result, ax=ax)
     scan = result.models["nec2"].scan
-    assert np.allclose(drawn(ax, "NEC-2"), [[0, 20, 40, 60], scan.values["sll_db"]])
-    assert np.allclose(drawn(ax, "_nec2 peak")[1], scan.values["peak_sll_db"])
+    assert np.allclose(drawn(ax, "NEC-2"), [[0, 20, 40, 60], scan.values["peak_sll_db"]])
+    assert np.allclose(drawn(ax, "_NEC-2 outside M")[1], scan.values["sll_db"])
     assert np.allclose(drawn(ax, "bound")[1], scan.bounds["sll_db"])
 
 
 def test_the_tolerance_curve_crosses_the_requirement_at_the_stored_chance(result, ax):
     plots.plot_tolerance(result, "nec2", ax=ax)
-    level, share = drawn(ax, "NEC-2")
+    level, share = drawn(ax, "_NEC-2 outside M")
     chance = result.models["nec2"].tolerance.chances["sll_db"]
     assert share[level <= drawn(ax, "required")[0, 0]].max(initial=0) == pytest.approx(100 * chance)
 
 
 def test_a_sweep_joins_designs_that_differ_in_one_key_in_numerical_order(sweep, ax):
     plots.plot_sweep(sweep[::-1], "frequency", ax=ax)
-    lines = [line.get_data() for line in ax.lines if line.get_label() == "analytic"]
+    lines = [line.get_data() for line in ax.lines if line.get_label() == "_analytic outside M"]
     assert ax.get_xlabel() == "frequency (GHz)"
     assert np.allclose(lines, [[1 + np.arange(15), x - 0.2 * np.arange(15)] for x in (-10.1, -10)])
 
 
 @pytest.mark.parametrize(
-    "name", ["shifts", "embedded", "coupling", "vswr", "band", "scan", "tolerance"]
+    "name",
+    ["shifts", "embedded", "coupling", "vswr", "band", "scan", "cone", "tolerance", "polarisation"],
 )
 def test_a_plot_without_its_data_names_the_design(analytic, name):
     with pytest.raises(InputError, match="design plain"):
@@ -160,7 +213,7 @@ def test_a_plot_without_its_data_names_the_design(analytic, name):
     assert not pyplot.get_fignums()
 
 
-@pytest.mark.parametrize("cut", ["diagonal", (0.9, 0.9)])
+@pytest.mark.parametrize("cut", ["oblique", (0.9, 0.9)])
 def test_a_cut_that_does_not_exist_is_refused(analytic, cut):
     with pytest.raises(InputError, match="cut"):
         plots.plot_cuts(analytic, cut=cut)

@@ -6,18 +6,26 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from isophoric.errors import InputError
 from isophoric.report import plots
+from isophoric.report.graphs.catalogue import GraphSet
+from isophoric.report.graphs.sweep import sweep_graph
 from isophoric.report.plots.composition import composed
-from isophoric.report.plots.sheets import sheets_of, sweep_sheet
+from isophoric.report.plots.sheets import graph_sheet, sheets_of
 
 
 def test_each_plot_that_applies_gets_a_file_for_each_model(result, tmp_path):
     paths = plots.save_plots(result, tmp_path, ["svg"])
     assert [path.stem for path in paths] == [
-        *("layout", "uv_map-analytic", "uv_map-nec2", "cuts", "shifts", "embedded-nec2"),
-        *("coupling-nec2", "vswr-nec2", "band-nec2", "scan", "tolerance"),
+        *("layout", "uv_map-analytic", "uv_map-nec2", "cuts", "polarisation-nec2", "shifts"),
+        *("embedded-nec2", "coupling-nec2", "vswr-nec2", "band-nec2", "band", "scan", "tolerance"),
     ]
     assert sorted(tmp_path.iterdir()) == sorted(paths)
-    assert {path.stem.partition("-")[0] for path in paths} == set(plots.PLOT_NAMES)
+    assert {path.stem.partition("-")[0] for path in paths} == set(plots.PLOT_NAMES) - {"cone"}
+
+
+@pytest.mark.slow
+def test_free_positions_and_terminated_elements_get_their_files(station, terminated, tmp_path):
+    assert len(plots.save_plots(station, tmp_path / "station")) == 11
+    assert tmp_path / "cone.png" in plots.save_plots(terminated, tmp_path)
 
 
 def test_a_name_stays_text_in_each_format(analytic, awkward_name, tmp_path):
@@ -29,12 +37,14 @@ def test_a_name_stays_text_in_each_format(analytic, awkward_name, tmp_path):
     assert any(text.startswith('=<b>$x^$ & "') and text.endswith(r"\U0010fffd") for text in texts)
 
 
+@pytest.mark.slow
 def test_no_label_or_legend_is_cut_off_or_wider_than_a_journals_page(result, sweep):
     long_name = replace(result, name="W" * 200)
     values = [{"lattice": f"x0.47y0.21-x0.12{digit}y0.61"} for digit in "12"]
     members = [replace(sweep[0], design={"sweep": {"of": "b", "values": v}}) for v in values]
-    for sheet in [*sheets_of(long_name), sweep_sheet("b", members, "lattice")]:
-        with composed(sheet, for_print=True) as figure:
+    swept = GraphSet("sweep", None, lambda: [sweep_graph(members, "lattice", "sll_db")])
+    for sheet in [*sheets_of(long_name), graph_sheet("b", swept)]:
+        with composed(sheet) as figure:
             box = figure.get_tightbbox(FigureCanvasAgg(figure).get_renderer())
         width, height = figure.get_size_inches()
         assert 0 <= box.x0 < box.x1 <= width < 7.2, sheet.plot

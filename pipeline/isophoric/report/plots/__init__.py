@@ -1,26 +1,32 @@
 """Plots of a result. Each draws on the Matplotlib axis `ax`, or on a new one, and returns it."""
 
-from isophoric.report.plots.band import plot_band
 from isophoric.report.plots.coupling import plot_coupling
-from isophoric.report.plots.cuts import plot_cuts
-from isophoric.report.plots.embedded import plot_embedded
 from isophoric.report.plots.layout import plot_layout
+from isophoric.report.plots.lines import (
+    plot_band,
+    plot_cone,
+    plot_cuts,
+    plot_embedded,
+    plot_polarisation,
+    plot_scan,
+    plot_shifts,
+    plot_sweep,
+    plot_tolerance,
+)
 from isophoric.report.plots.saving import save_plots
-from isophoric.report.plots.scan import plot_scan
 from isophoric.report.plots.sheets import PLOT_NAMES
-from isophoric.report.plots.shifts import plot_shifts
-from isophoric.report.plots.sweep import plot_sweep
-from isophoric.report.plots.tolerance import plot_tolerance
 from isophoric.report.plots.uv_map import plot_uv_map
 from isophoric.report.plots.vswr import plot_vswr
 
 __all__ = [
     "PLOT_NAMES",
     "plot_band",
+    "plot_cone",
     "plot_coupling",
     "plot_cuts",
     "plot_embedded",
     "plot_layout",
+    "plot_polarisation",
     "plot_scan",
     "plot_shifts",
     "plot_sweep",

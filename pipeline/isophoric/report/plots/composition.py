@@ -31,12 +31,14 @@ _SLANTED_LETTER, _LEGEND_LETTER, _LEGEND_HANDLE = 0.06, 0.062, 0.5
 
 
 @contextmanager
-def composed(sheet: Sheet, for_print: bool = False) -> Iterator[Figure]:
+def composed(sheet: Sheet) -> Iterator[Figure]:
     """The panels over one legend, in a style that no matplotlibrc changes. Save it inside."""
-    columns, (panel_width, panel_height) = _grid(sheet, for_print)
+    panels = list(sheet.panels())
+    columns = 1 if len(panels) in (1, 3) else 2
+    panel_width, panel_height = _PRINTED_PANEL if len(panels) > 1 else sheet.panel_inches
     with style.context(["default", _STYLE]):
         figure = Figure()
-        axes = [panel(ax=figure.add_axes((0, 0, 1, 1))) for panel in sheet.panels]
+        axes = [panel(ax=figure.add_axes((0, 0, 1, 1))) for panel in panels]
         below = _BELOW + _SLANTED_LETTER * _longest_slanted_label(axes[0])
         cell_width = _LEFT + panel_width + (_COLOUR_BAR if axes[0].child_axes else _RIGHT)
         cell_height = below + panel_height + (_ABOVE if axes[0].get_title() else 0.1)
@@ -55,14 +57,6 @@ def composed(sheet: Sheet, for_print: bool = False) -> Iterator[Figure]:
         # No letter is wider than the font's size, so at this size every name fits.
         name.set(y=1 - 0.06 / height, fontsize=min(9, 72 * width / (len(name.get_text()) + 1)))
         yield figure
-
-
-def _grid(sheet: Sheet, for_print: bool) -> tuple[int, tuple[float, float]]:
-    """The number of columns, and a panel's size."""
-    count = len(sheet.panels)
-    if for_print and count > 1:
-        return (1 if count == 3 else 2), _PRINTED_PANEL
-    return (2 if count == 4 else min(count, 3)), sheet.panel_inches
 
 
 def _gather_legends(figure: Figure, axes: list[Axes], width: float) -> float:

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from isophoric.errors import InputError
 from isophoric.geometry.arrays import decibels
 from isophoric.report.plots import canvas
 from isophoric.report.wording import model_label, number
@@ -19,8 +20,10 @@ def plot_coupling(
     frequency_hz: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """|S| in dB between every two ports, numbered from 1 in the mask's row-major order."""
+    """|S| in dB between every two ports, numbered from 1, element by element."""
     array, name = result.array(model, frequency_hz), result.model(model).name
+    if not array.knows_s:
+        raise InputError(f"design {result.name} has no S-matrix; import S with the patterns")
     ax, level = canvas.axis_for(ax, result.name), decibels(np.abs(array.s) ** 2)
     end = len(level) + 0.5
     image = ax.imshow(

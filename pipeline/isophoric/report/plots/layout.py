@@ -3,53 +3,67 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import EllipseCollection, LineCollection
+from matplotlib.patches import Rectangle
 
 from isophoric.geometry.arrays import FloatArray
-from isophoric.geometry.placement import Placement
-from isophoric.radiation.beam import Beam
-from isophoric.report.plots.canvas import BLUE, GREY, axis_for, legend_below
-from isophoric.report.wording import counted
+from isophoric.report.floor_plan import FloorPlan, floor_plan, layout_text
+from isophoric.report.graphs.graph import BLUE, GREY
+from isophoric.report.plots.canvas import axis_for, legend_below
 from isophoric.results.result import Result
 
 
-def plot_layout(result: Result, model: str | None = None, *, ax: Axes | None = None) -> Axes:
-    """The occupied and empty sites, and a full-wave model's wires to scale.
+def plot_layout(
+    result: Result, model: str | None = None, *, unit: str = "wavelengths", ax: Axes | None = None
+) -> Axes:
+    """The fed, terminated and empty sites, with a solver's elements and board to scale.
 
-    A baseline's name as `model` gives that baseline's layout.
+    A baseline's name as `model` gives that baseline's layout. `unit` may be `mm` if the design
+    states a frequency.
     """
-    pattern = result.model(model).pattern
-    layout, ax = pattern.layout, axis_for(ax, result.name)
-    draw_sites(ax, layout)
-    outline = pattern.radiator.outline if isinstance(pattern, Beam) else []
-    lines = [at + line for line in outline if np.ptp(line, axis=0).any() for at in layout.positions]
-    discs(ax, layout, layout.positions, 0.3 if lines else 0.62).set_facecolor(BLUE)
+    shown = result.model(model)
+    plan, ax = floor_plan(result, shown, unit), axis_for(ax, result.name)
+    draw_elements(ax, plan)
+    ax.set_title(layout_text(shown.layout))
+    return legend_below(ax)
+
+
+def draw_elements(ax: Axes, plan: FloorPlan) -> None:
+    draw_sites(ax, plan)
+    discs(ax, plan, plan.fed, 0.2 if plan.outline else 0.62).set_facecolor(BLUE)
     ax.plot([], [], "o", color=BLUE, markersize=5, label="element")
-    if lines:
-        ax.add_collection(LineCollection(lines, color=BLUE, linewidth=1, label="outline, to scale"))
-    rows, columns = layout.shape
-    ax.set_title(f"{counted(layout.count, 'element')} on {rows} × {columns} sites")
-    legend_below(ax)
-    return ax
+    if plan.outline:
+        _draw_outlines(ax, plan, plan.fed, BLUE, "outline, to scale")
 
 
-def draw_sites(ax: Axes, layout: Placement) -> None:
-    """The empty sites, on axes in wavelengths that hold the whole aperture."""
-    empty = np.argwhere(~layout.mask) @ layout.lattice.basis
-    if empty.size:
-        size = min(3.0, 45 / max(layout.shape))
-        ax.plot(*empty.T, ".", color=GREY, markersize=size, label="empty site")
-    sites, room = np.vstack([empty, layout.positions]), max(layout.lattice.nearest_spacing, 0.4)
-    ax.update_datalim([sites.min(axis=0) - room, sites.max(axis=0) + room])
+def draw_sites(ax: Axes, plan: FloorPlan) -> None:
+    """All but the fed elements, on axes that hold the whole aperture."""
+    size = min(3.0, 45 * plan.spacing / np.ptp(plan.corners, axis=0).max())
+    if plan.board is not None:
+        (x, y), (width, height) = plan.board[0], np.ptp(plan.board, axis=0)
+        board = Rectangle((x, y), width, height, fc="#eef3e6", ec=GREY, zorder=0, label="board")
+        ax.add_patch(board)
+    if plan.empty.size:
+        ax.plot(*plan.empty.T, ".", color=GREY, markersize=size, label="empty site")
+    if plan.terminated.size and plan.outline:
+        _draw_outlines(ax, plan, plan.terminated, "#b5b5b5", "terminated")
+    elif plan.terminated.size:
+        ax.plot(*plan.terminated.T, "o", color=GREY, mfc="none", ms=2 * size, label="terminated")
+    ax.update_datalim(plan.corners)
     ax.margins(0)
-    ax.set(xlabel="x (wavelengths)", ylabel="y (wavelengths)")
+    ax.set(xlabel=f"x ({plan.unit})", ylabel=f"y ({plan.unit})")
     ax.set_aspect("equal", adjustable="datalim")
 
 
-def discs(ax: Axes, layout: Placement, centres: FloatArray, share: float) -> EllipseCollection:
+def discs(ax: Axes, plan: FloorPlan, centres: FloatArray, share: float) -> EllipseCollection:
     """Discs that take this share of the spacing, so that they never overlap at any figure size."""
-    width = share * layout.lattice.nearest_spacing
+    width = share * plan.spacing
     drawn = EllipseCollection(
         width, width, 0, units="xy", offsets=centres, offset_transform=ax.transData
     )
     ax.add_collection(drawn, autolim=False)
     return drawn
+
+
+def _draw_outlines(ax: Axes, plan: FloorPlan, sites: FloatArray, colour: str, label: str) -> None:
+    lines = [at + line for line in plan.outline for at in sites]
+    ax.add_collection(LineCollection(lines, color=colour, linewidth=0.8, label=label))

@@ -1,6 +1,5 @@
-"""Turn sheets into files, and into images for the page."""
+"""Turn sheets into files."""
 
-import io
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -12,11 +11,14 @@ from isophoric.report.plots.sheets import PLOT_NAMES, Sheet, sheets_of
 from isophoric.results.result import Result
 
 FORMATS = ("png", "svg", "pdf")
-SCREEN_DPI = 150
 _PRINT_DPI = 300
 
 # Without a date, the same result gives the same bytes.
-_METADATA: dict[str, Any] = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+_OPTIONS: dict[str, Any] = {
+    "png": {"pil_kwargs": {"compress_level": 2}},  # half the default's time
+    "svg": {"metadata": {"Date": None}},
+    "pdf": {"metadata": {"CreationDate": None}},
+}
 
 
 def save_plots(
@@ -31,23 +33,12 @@ def save_plots(
     paths = []
     for sheet in _chosen(result, names):
         stem = f"{sheet.plot}-{sheet.model}" if sheet.model else sheet.plot
-        with composed(sheet, for_print=True) as figure:
+        with composed(sheet) as figure:
             for suffix in dict.fromkeys(formats):
                 paths.append(Path(folder, f"{stem}.{suffix}"))
                 with written(paths[-1]) as path:
-                    figure.savefig(path, format=suffix, dpi=_PRINT_DPI, metadata=_METADATA[suffix])
+                    figure.savefig(path, format=suffix, dpi=_PRINT_DPI, **_OPTIONS[suffix])
     return paths
-
-
-def screen_image(sheet: Sheet) -> tuple[bytes, int, int]:
-    """The sheet as WebP, which is far smaller than PNG, with its width and height in pixels."""
-    buffer = io.BytesIO()
-    with composed(sheet) as figure:
-        figure.savefig(
-            buffer, format="webp", dpi=SCREEN_DPI, pil_kwargs={"quality": 82, "method": 2}
-        )
-        width, height = figure.get_size_inches() * SCREEN_DPI
-    return buffer.getvalue(), int(width), int(height)
 
 
 def _chosen(result: Result, names: Sequence[str] | None) -> list[Sheet]:

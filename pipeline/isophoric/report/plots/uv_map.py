@@ -9,14 +9,15 @@ from matplotlib.patches import Circle
 from matplotlib.patheffects import withStroke
 
 from isophoric.radiation.main_region import MainRegion
-from isophoric.radiation.metrics import level_db
-from isophoric.report.plots.canvas import REQUIRED, axis_for, colour_bar, legend_below
+from isophoric.report.graphs.graph import RED
+from isophoric.report.levels import disc_levels, pattern_floor_db, sidelobe_uv
+from isophoric.report.plots.canvas import axis_for, colour_bar, legend_below
 from isophoric.report.wording import amount, model_label, quantity_label
 from isophoric.results.result import Model, Result
 
 _HALO = [withStroke(linewidth=2.3, foreground="black")]
 _MARK: dict[str, Any] = {"markerfacecolor": "none", "markeredgewidth": 1.5}
-SIDELOBE_MARKS = {"sll_db": ("o", "white"), "peak_sll_db": ("^", "#ff9d3c")}
+SIDELOBE_MARKS = {"peak_sll_db": ("^", "#ff9d3c"), "sll_db": ("o", "white")}
 
 
 def plot_uv_map(
@@ -32,13 +33,9 @@ def plot_uv_map(
     """
     shown, ax = result.model(model), axis_for(ax, result.name)
     points = min(max(round(16 * result.layout.diameter), 301), 901)
-    cosines = np.linspace(-1, 1, points)
-    u, v = np.meshgrid(cosines, cosines)
-    # The corners repeat the rim, so that smoothing leaves no fringe along the clipped edge.
-    beyond = np.maximum(np.hypot(u, v), 1)
     edge = 1 + 1 / (points - 1)
     image = ax.imshow(
-        level_db(shown.pattern, result.steer, u / beyond, v / beyond),
+        disc_levels(result, shown, points),
         origin="lower",
         extent=(-edge, edge, -edge, edge),
         cmap="viridis",
@@ -49,39 +46,24 @@ def plot_uv_map(
     rim = Circle((0, 0), 1, fill=False, linewidth=0.8, color="black")
     ax.add_patch(rim)
     image.set_clip_path(rim)
-    _draw_region(ax, result, rim)
+    if shown.region:
+        _draw_region(ax, result, shown, shown.region, rim)
     _mark_directions(ax, result, shown)
     ticks = [-1, -0.5, 0, 0.5, 1]
     ax.set(xlim=(-1.05, 1.05), ylim=(-1.05, 1.05), xticks=ticks, yticks=ticks)
     ax.set(xlabel="u = sin θ cos φ", ylabel="v = sin θ sin φ")
     ax.set_title(f"Pattern, {model_label(shown.name)}")
     colour_bar(ax, image, "Relative power (dB)", "min")
-    legend_below(ax)
-    return ax
+    return legend_below(ax)
 
 
-def pattern_floor_db(result: Result) -> float:
-    """A round level well under the sidelobes and under every required level."""
-    levels = [-10 * math.log10(result.layout.count) - 15, -30.0]
-    levels += [limit - 5 for name, limit in result.require.limits.items() if limit < 0]
-    return max(5 * math.floor(min(levels) / 5), -80)
-
-
-def sidelobe_uv(model: Model, quantity: str) -> tuple[float, float]:
-    return model.figures.sll_uv if quantity == "sll_db" else model.figures.peak_sll_uv
-
-
-def region_of(result: Result) -> MainRegion:
-    """The design's M, with which its baselines are measured too."""
-    return MainRegion(result.layout.shape, result.layout.count)
-
-
-def _draw_region(ax: Axes, result: Result, rim: Circle) -> None:
-    lattice, shape = result.layout.lattice, result.layout.shape
-    _, samples = lattice.visible_samples(shape, result.steer)
-    size = float(np.clip(60 / math.sqrt(len(samples) + 1), 1.0, 4.5))
-    ax.plot(*samples.T, ".", color="black", markersize=size, markeredgewidth=0, label="samples")
-    outline = lattice.directions(*region_of(result).outline(), result.steer)
+def _draw_region(ax: Axes, result: Result, model: Model, region: MainRegion, rim: Circle) -> None:
+    lattice = model.layout.lattice
+    if result.bounds:  # only a difference set fixes the level there
+        _, samples = lattice.visible_samples(region.shape, result.steer)
+        size = float(np.clip(60 / math.sqrt(len(samples) + 1), 1.0, 4.5))
+        ax.plot(*samples.T, ".", color="black", markersize=size, mew=0, label="samples")
+    outline = lattice.directions(*region.outline(), result.steer)
     halo = [withStroke(linewidth=2.1, foreground="black")]
     (line,) = ax.plot(*outline, color="white", linewidth=1.4, path_effects=halo, label="edge of M")
     line.set_clip_path(rim)
@@ -90,6 +72,8 @@ def _draw_region(ax: Axes, result: Result, rim: Circle) -> None:
 def _mark_directions(ax: Axes, result: Result, model: Model) -> None:
     ax.plot(result.steer.u, result.steer.v, "+", color="black", mew=0.7, ms=5, label="steering")
     for quantity, (marker, colour) in SIDELOBE_MARKS.items():
+        if quantity not in model.values:
+            continue
         where, level = sidelobe_uv(model, quantity), getattr(model.figures, quantity)
         label = f"{quantity_label(quantity)}: {amount(quantity, level)}"
         ax.plot(
@@ -101,7 +85,7 @@ def _mark_directions(ax: Axes, result: Result, model: Model) -> None:
             [level.v for level in levels],
             "s",
             markersize=7,
-            color=REQUIRED["color"],
+            color=RED,
             path_effects=[withStroke(linewidth=2.8, foreground="white")],
             label="required direction",
             **_MARK,

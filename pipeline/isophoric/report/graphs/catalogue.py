@@ -1,0 +1,61 @@
+"""Which graphs a result has. The plot files and the page show the same ones."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from isophoric.report import facts
+from isophoric.report.graphs.band import reflection_graph
+from isophoric.report.graphs.cuts import POLARISED_CUTS, cut_graph, cuts_of, polarisation_graph
+from isophoric.report.graphs.embedded import embedded_graphs
+from isophoric.report.graphs.graph import Graph
+from isophoric.report.graphs.scan import band_figure_graph, cone_graph, has_cone, scan_graph
+from isophoric.report.graphs.shifts import shifts_graph
+from isophoric.report.graphs.tolerance import tolerance_graph
+from isophoric.results.result import Result
+
+# The first graph holds the SLL outside M as well.
+OF_PATTERN = ("peak_sll_db", "directivity_db", "beamwidth_deg")
+_OF_PORTS = ("realized_gain_dbi", "active_vswr", "axial_ratio_db")
+_MOST_LEVELS = 3
+
+
+@dataclass(frozen=True)
+class GraphSet:
+    """`model` is None where the graphs show all models together. `graphs` computes them."""
+
+    plot: str
+    model: str | None
+    graphs: Callable[[], Iterable[Graph]]
+
+
+def graph_sets(result: Result) -> Iterator[GraphSet]:
+    models = facts.models_of(result)
+
+    def each(plot: str, make: Callable[..., Graph], keys: Iterable[str]) -> GraphSet:
+        return GraphSet(plot, None, partial(map, partial(make, result, None), list(keys)))
+
+    def quantities(stored: Iterable[Iterable[str]]) -> list[str]:
+        names = {facts.current_name(name) for one in stored for name in one}
+        return [name for name in (*OF_PATTERN, *_OF_PORTS) if name in names]
+
+    yield each("cuts", cut_graph, cuts_of(result))
+    if result.by_shift:
+        yield GraphSet("shifts", None, partial(map, partial(shifts_graph, result), OF_PATTERN))
+    for model in facts.solvers_of(result):
+        name = model.name
+        polarised = partial(polarisation_graph, result, name)
+        yield GraphSet("polarisation", name, partial(map, polarised, POLARISED_CUTS))
+        if model.embedded:
+            yield GraphSet("embedded", name, partial(embedded_graphs, result, name, (0, 90)))
+        if len(model.embedded) > 1 and facts.knows_s(model):
+            yield GraphSet("band", name, partial(map, partial(reflection_graph, result), [name]))
+    if found := quantities(m.envelope.values for m in models if m.envelope.frequency_hz.size > 1):
+        yield each("band", band_figure_graph, found)
+    if found := quantities(m.scan.values for m in models if m.scan):
+        yield each("scan", scan_graph, found)
+    if found := quantities(m.envelope.values for m in models if has_cone(result, m)):
+        yield each("cone", cone_graph, found)
+    if any(model.tolerance for model in models):
+        levels = facts.levels_of(result)[:_MOST_LEVELS]
+        yield each("tolerance", tolerance_graph, [*OF_PATTERN, *levels])

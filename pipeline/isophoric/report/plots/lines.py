@@ -1,0 +1,109 @@
+"""The public plots that are line graphs."""
+
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+
+from isophoric.report import facts
+from isophoric.report.graphs.band import reflection_graph
+from isophoric.report.graphs.cuts import Cut, cut_graph, polarisation_graph
+from isophoric.report.graphs.embedded import embedded_graphs
+from isophoric.report.graphs.graph import Graph
+from isophoric.report.graphs.scan import band_figure_graph, cone_graph, scan_graph
+from isophoric.report.graphs.shifts import shifts_graph
+from isophoric.report.graphs.sweep import sweep_graph
+from isophoric.report.graphs.tolerance import tolerance_graph
+from isophoric.report.plots import canvas
+from isophoric.results.result import Result
+
+
+def plot_cuts(
+    result: Result, model: str | None = None, *, cut: Cut = "sll_db", ax: Axes | None = None
+) -> Axes:
+    """The level along one great circle through the beam, for `model` or for every model.
+
+    `cut` is `elevation` (the plane of the steering's φ), `cross` or `diagonal` (at 90° or 45° to
+    that), `peak_sll_db` or `sll_db` (through the worst model's such sidelobe), or a direction
+    (u, v). Positions on no lattice have no `sll_db`, and get the cut through their peak.
+    """
+    if cut == "sll_db" and not result.layout.has_lattice:
+        cut = "peak_sll_db"
+    return _drawn(cut_graph(result, model, cut), ax, result.name)
+
+
+def plot_polarisation(
+    result: Result, model: str | None = None, *, cut: Cut = "elevation", ax: Axes | None = None
+) -> Axes:
+    """The co- and cross-polar levels along a `cut` of `plot_cuts`, in the element's own basis."""
+    return _drawn(polarisation_graph(result, model, cut), ax, result.name)
+
+
+def plot_shifts(result: Result, *, quantity: str = "sll_db", ax: Axes | None = None) -> Axes:
+    """One figure against the shift from the chosen layout, without coupling, beside its bound."""
+    return _drawn(shifts_graph(result, quantity), ax, result.name)
+
+
+def plot_embedded(
+    result: Result,
+    model: str | None = None,
+    *,
+    phi_deg: float = 0.0,
+    frequency_hz: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Each port's realized gain in the stored plane nearest `phi_deg`, and their mean.
+
+    Over 64 ports are drawn as their range. The element that the synthesis assumed is drawn too,
+    scaled to the mean's peak.
+    """
+    return _drawn(embedded_graphs(result, model, [phi_deg], frequency_hz)[0], ax, result.name)
+
+
+def plot_band(
+    result: Result, model: str | None = None, *, quantity: str | None = None, ax: Axes | None = None
+) -> Axes:
+    """Against frequency, at the design's steering: the ports' reflections, or else `quantity`."""
+    graph = (
+        band_figure_graph(result, model, quantity) if quantity else reflection_graph(result, model)
+    )
+    return _drawn(graph, ax, result.name)
+
+
+def plot_scan(
+    result: Result, model: str | None = None, *, quantity: str = "sll_db", ax: Axes | None = None
+) -> Axes:
+    """A figure over the stored scan of `model` or of every model.
+
+    `quantity` is any key of `Scan.values`. Either sidelobe level draws both.
+    """
+    return _drawn(scan_graph(result, model, quantity), ax, result.name)
+
+
+def plot_cone(
+    result: Result,
+    model: str | None = None,
+    *,
+    quantity: str = "peak_sll_db",
+    ax: Axes | None = None,
+) -> Axes:
+    """A figure's worst value round each ring of `scan_cone_deg`, for `model` or for every model."""
+    return _drawn(cone_graph(result, model, quantity), ax, result.name)
+
+
+def plot_tolerance(
+    result: Result, model: str | None = None, *, quantity: str = "sll_db", ax: Axes | None = None
+) -> Axes:
+    """The distribution of a figure or a required level over the trials of `model` or of all."""
+    return _drawn(tolerance_graph(result, model, quantity), ax, result.name)
+
+
+def plot_sweep(
+    results: Sequence[Result], key: str, *, quantity: str = "sll_db", ax: Axes | None = None
+) -> Axes:
+    """One figure against the swept `key`. A line joins designs that differ in that key alone."""
+    graph = sweep_graph(results, key, quantity)
+    return _drawn(graph, ax, next(iter(facts.sweeps_in(results)), ""))
+
+
+def _drawn(graph: Graph, ax: Axes | None, name: str) -> Axes:
+    return canvas.legend_below(canvas.draw_graph(graph, canvas.axis_for(ax, name)))

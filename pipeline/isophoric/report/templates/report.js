@@ -1,0 +1,189 @@
+// Steers an array from the data of sketches/steering.py, and hides curves that are compared.
+"use strict";
+const COLOURS = JSON.parse(document.currentScript.dataset.colours);
+const VSWR_STEPS = JSON.parse(document.currentScript.dataset.vswrSteps);
+const RADIANS = Math.PI / 180, CUT_POINTS = 720;
+
+function unpacked({ base64, width }) {
+  const text = atob(base64), bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return new (width === 1 ? Int8Array : Int16Array)(bytes.buffer);
+}
+
+// The weights of the 2 reach samples round x in a windowed sinc, and the index of the first.
+function taps(x, reach) {
+  const first = Math.floor(x) - reach + 1, weights = [];
+  for (let i = 0; i < 2 * reach; i++) {
+    const away = x - first - i, window = Math.sqrt(Math.max(1 - (away / reach) ** 2, 0));
+    const sinc = Math.abs(away) < 1e-9 ? 1 : Math.sin(Math.PI * away) / (Math.PI * away);
+    weights.push(sinc * Math.exp(0.75 * reach * (window - 1)));
+  }
+  const total = weights.reduce((a, b) => a + b);
+  return [first, weights.map(weight => weight / total)];
+}
+
+class SteeredArray {
+  constructor(data) {
+    this.data = data;
+    this.fields = unpacked(data.fields);
+    this.admittances = data.ports && unpacked(data.ports.admittances);
+    this.sum = new Float64Array(this.fields.length / data.positions.length);
+  }
+
+  steer(theta, phi) {
+    const u = Math.sin(theta) * Math.cos(phi), v = Math.sin(theta) * Math.sin(phi);
+    const { fields, sum } = this;
+    this.weights = this.data.positions.map(([x, y]) => {
+      const phase = -2 * Math.PI * (x * u + y * v);
+      return [Math.cos(phase), Math.sin(phase)];
+    });
+    sum.fill(0);
+    this.weights.forEach(([re, im], element) => {
+      for (let i = 0, at = element * sum.length; i < sum.length; i += 2, at += 2) {
+        sum[i] += re * fields[at] - im * fields[at + 1];
+        sum[i + 1] += re * fields[at + 1] + im * fields[at];
+      }
+    });
+  }
+
+  // Where a direction's field is read from. Theta may be negative.
+  stencil(theta, phi, reach = this.data.reach) {
+    const { planes, stepDeg } = this.data;
+    return [...taps(theta / RADIANS / stepDeg, reach), ...taps(phi / Math.PI * planes, reach)];
+  }
+
+  levelDb([firstRow, rowWeights, firstPlane, planeWeights]) {
+    const { planes, half, fields } = this.data, field = [0, 0, 0, 0];
+    for (let p = 0; p < planeWeights.length; p++) {
+      // Half a turn on, a plane is its own mirror image with both unit vectors reversed.
+      const turns = Math.floor((firstPlane + p) / planes), side = turns % 2 ? -1 : 1;
+      const zenith = (firstPlane + p - turns * planes) * (2 * half + 1) + half;
+      for (let r = 0; r < rowWeights.length; r++) {
+        const row = Math.max(-half, Math.min(half, side * (firstRow + r)));
+        const weight = side * planeWeights[p] * rowWeights[r];
+        for (let part = 0; part < 4; part++) field[part] += weight * this.sum[4 * (zenith + row) + part];
+      }
+    }
+    return 20 * Math.log10(Math.hypot(...field) * fields.unit + 1e-15);
+  }
+
+  activeVswr() {
+    const { elements, admittances: { unit }, sourceOhm, referenceOhm } = this.data.ports;
+    return elements.map((own, port) => {
+      let re = 0, im = 0, at = 2 * port * this.weights.length;
+      for (const [c, s] of this.weights) {
+        re += c * this.admittances[at] - s * this.admittances[at + 1];
+        im += c * this.admittances[at + 1] + s * this.admittances[at];
+        at += 2;
+      }
+      // y is the port's current over its source's voltage, so its impedance is 1 / y − sourceOhm.
+      const [c, s] = this.weights[own], y = [unit * (re * c + im * s), unit * (im * c - re * s)];
+      const size = ohm => Math.hypot(1 - ohm * y[0], ohm * y[1]);
+      const reflection = size(sourceOhm + referenceOhm) / size(sourceOhm - referenceOhm);
+      return (1 + reflection) / Math.max(1 - reflection, 0);
+    });
+  }
+}
+
+function shown(value, digits) {
+  return value.toFixed(digits).replace("-", "−").replace("Infinity", "∞");
+}
+
+// Theta and phi at `angle` from the beam, along the great circle that crosses its plane.
+function across(theta, phi, angle) {
+  const along = Math.cos(angle) * Math.sin(theta), aside = Math.sin(angle);
+  return [Math.asin(Math.min(Math.hypot(along, aside), 1)), phi + Math.atan2(aside, along)];
+}
+
+function cutAngles(points) {
+  return Array.from({ length: points + 1 }, (_, i) => Math.PI * (i / points - 0.5));
+}
+
+function drawCut(path, array, directionAt) {
+  const { top, range } = array.data;
+  const points = cutAngles(CUT_POINTS).map((angle, i) => {
+    const level = array.levelDb(array.stencil(...directionAt(angle)));
+    return `${(1000 * i / CUT_POINTS).toFixed(1)} ${(1000 * (top - level) / range).toFixed(1)}`;
+  });
+  path.setAttribute("d", `M${points.join("L")}`);
+}
+
+function skyPainter(canvas, array) {
+  const context = canvas.getContext("2d"), side = canvas.width, stencils = [];
+  const image = context.createImageData(side, side), floor = Number(canvas.dataset.floorDb);
+  for (let pixel = 0; pixel < side * side; pixel++) {
+    const u = (2 * (pixel % side) + 1) / side - 1, v = 1 - (2 * Math.floor(pixel / side) + 1) / side;
+    stencils.push(array.stencil(Math.asin(Math.min(Math.hypot(u, v), 1)), Math.atan2(v, u), 4));
+  }
+  return beamDb => {
+    stencils.forEach((stencil, pixel) => {
+      const share = Math.max(0, Math.min(0.999, 1 - (array.levelDb(stencil) - beamDb) / floor));
+      const at = share * (COLOURS.length - 1), low = Math.floor(at);
+      for (let part = 0; part < 3; part++) {
+        image.data[4 * pixel + part] = COLOURS[low][part] * (low + 1 - at) + COLOURS[low + 1][part] * (at - low);
+      }
+      image.data[4 * pixel + 3] = 255;
+    });
+    context.putImageData(image, 0, 0);
+  };
+}
+
+function drawPorts(panel, vswr) {
+  const ports = panel.querySelectorAll("[data-port]"), worst = Math.max(...vswr);
+  ports.forEach((port, i) => {
+    port.setAttribute("class", `v${VSWR_STEPS.filter(step => step <= vswr[i]).length}`);
+    port.firstChild.textContent = `Port ${port.dataset.port}: ${shown(vswr[i], 2)}`;
+  });
+  return `${shown(worst, 2)} at port ${ports[vswr.indexOf(worst)].dataset.port}`;
+}
+
+function enliven(panel) {
+  const array = new SteeredArray(JSON.parse(panel.querySelector("script").textContent));
+  const form = panel.querySelector("form").elements, canvas = panel.querySelector("canvas");
+  const paint = canvas && skyPainter(canvas, array);
+  const cuts = [...panel.querySelectorAll(".curves")].map(curves => {
+    const path = curves.appendChild(document.createElementNS(curves.namespaceURI, "path"));
+    path.setAttribute("class", "live");
+    return path;
+  });
+
+  function update() {
+    const theta = form.theta.value * RADIANS, phi = form.phi.value * RADIANS;
+    const directions = [angle => [angle, phi], angle => across(theta, phi, angle)];
+    array.steer(theta, phi);
+    const beamDb = array.levelDb(array.stencil(theta, phi));
+    form.thetaShown.value = `${shown(Number(form.theta.value), 1)}°`;
+    form.phiShown.value = `${shown(Number(form.phi.value), 1)}°`;
+    form.beam.value = shown(beamDb, 2);
+    if (array.admittances) form.vswr.value = drawPorts(panel, array.activeVswr());
+    cuts.forEach((path, i) => drawCut(path, array, directions[i]));
+    if (!paint) return;
+    paint(beamDb);
+    const cosines = ([t, p]) => `${(Math.sin(t) * Math.cos(p)).toFixed(3)} ${(-Math.sin(t) * Math.sin(p)).toFixed(3)}`;
+    const tracks = directions.map(at => `M${cutAngles(36).map(at).map(cosines).join("L")}`);
+    panel.querySelector(".cuts").setAttribute("d", tracks.join(""));
+  }
+
+  function follow(event) {
+    if (!event.buttons) return;
+    const box = canvas.getBoundingClientRect();
+    const u = 2 * (event.clientX - box.left) / box.width - 1, v = 1 - 2 * (event.clientY - box.top) / box.height;
+    const side = v < 0 ? -1 : 1;
+    form.theta.value = side * Math.asin(Math.min(Math.hypot(u, v), 1)) / RADIANS;
+    form.phi.value = Math.abs(Math.atan2(side * v, side * u)) / RADIANS;
+    update();
+  }
+
+  panel.addEventListener("input", update);
+  for (const kind of ["pointerdown", "pointermove"]) canvas?.addEventListener(kind, follow);
+  update();
+}
+
+for (const figure of document.querySelectorAll(".choosable")) {
+  figure.addEventListener("change", ({ target }) => {
+    for (const curve of figure.querySelectorAll("[data-label]")) {
+      if (curve.dataset.label === target.value) curve.classList.toggle("hidden", !target.checked);
+    }
+  });
+}
+document.querySelectorAll(".steering").forEach(enliven);

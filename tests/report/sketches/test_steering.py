@@ -1,0 +1,104 @@
+"""The page's steering in Chromium, read from what it draws, against `Result.drive`."""
+
+import re
+
+import numpy as np
+import pytest
+
+from isophoric.geometry.direction import Direction
+from isophoric.geometry.great_circle import Rays
+from isophoric.report import page
+from isophoric.scripting import run_design
+
+
+def number(text):
+    return float(text.replace("−", "-").replace("∞", "inf").rstrip("°"))
+
+
+def output(tab, name):
+    return tab.each(f"output[name={name}]", "e.value")[0]
+
+
+def slide(tab, steer):
+    for name, value in (("theta", steer.theta_deg), ("phi", steer.phi_deg)):
+        moved = f"(e.value = {value}, e.dispatchEvent(new Event('input', {{bubbles: true}})))"
+        tab.each(f"input[name={name}]", moved)
+
+
+def drawn_cuts(tab):
+    """Each cut's angles and levels, read off its own axis."""
+    ticks = tab.each(".panels text.y", "[e.y.baseVal[0].valueInSpecifiedUnits, e.textContent]")
+    axis = np.polyfit([10 * at for at, _ in ticks], [number(text) for _, text in ticks], 1)
+    for path in tab.each(".live", "e.getAttribute('d')"):
+        x, y = np.array(re.findall(r"-?[\d.]+", path), float).reshape(-1, 2).T
+        yield np.linspace(-90, 90, x.size), np.polyval(axis, y)
+
+
+def errors(tab, result, steer):
+    """The largest in the beam (dB), in the cuts down to −30 dB (dB), and in a reflection."""
+    slide(tab, steer)
+    beam, shown = result.drive(steer=steer), number(output(tab, "beam"))
+    off = []
+    for bearing, (angle, level) in zip((0, np.pi / 2), drawn_cuts(tab), strict=False):
+        from_beam = np.radians(angle - (0 if bearing else steer.theta_deg))
+        (u,), (v,) = Rays.fan(steer, [bearing]).directions(from_beam)
+        exact = 10 * np.log10(beam.power(u, v) / beam.power(steer.u, steer.v) + 1e-30)
+        off.append(np.abs(level - shown - exact)[exact > -30].max())
+    titles = [re.match(r"Port (\d+): (.*)", x) for x in tab.each(".panels title", "e.textContent")]
+    ports, vswr = np.transpose([(int(found[1]) - 1, number(found[2])) for found in titles])
+    assert ports.tolist() == np.flatnonzero(~np.isnan(beam.active_vswr)).tolist()
+    size = np.minimum(np.abs(beam.active_reflection[ports.astype(int)]), 1)
+    assert number(output(tab, "vswr").split()[0]) == vswr.max()
+    gain = abs(shown - beam.realized_gain_dbi) if beam.source_ohm else 0
+    return gain, max(off), np.abs(1 - 2 / (vswr + 1) - size).max()
+
+
+def opened(tab, result, folder):
+    page.write_report(folder / "report.html", [result], {})
+    tab.open(folder / "report.html")
+    assert not tab.problems
+    return " ".join(tab.value("document.body.innerText").split())
+
+
+STEERINGS = [Direction(0, 0), Direction(35, 0), Direction(-52.5, 117.5), Direction(20, 180)]
+
+
+@pytest.mark.parametrize("kind", ["result", "station", "terminated"])
+def test_gain_cuts_and_each_ports_vswr_are_those_of_the_api(kind, tab, request, tmp_path):
+    result = request.getfixturevalue(kind)
+    opened(tab, result, tmp_path)
+    assert number(output(tab, "thetaShown")) == result.steer.theta_deg
+    worst = np.max([errors(tab, result, steer) for steer in STEERINGS], axis=0)
+    assert (worst < (0.02, 0.1, 0.003)).all()
+
+
+def test_a_click_on_the_sky_moves_the_beam_there(result, tab, tmp_path):
+    opened(tab, result, tmp_path)
+    tab.click("canvas", 0.5 + 0.3 / 2, 0.5 + 0.4 / 2)
+    steer = Direction(number(output(tab, "thetaShown")), number(output(tab, "phiShown")))
+    assert (steer.u, steer.v) == pytest.approx((0.3, -0.4), abs=0.02)
+    pixel = "[...e.getContext('2d').getImageData(0.65 * e.width, 0.7 * e.height, 1, 1).data]"
+    assert tab.each("canvas", pixel)[0][:3] == pytest.approx([253, 231, 37], abs=8)
+
+
+def test_too_much_data_is_cut_to_planes_and_then_left_out(result, tab, tmp_path, monkeypatch):
+    monkeypatch.setattr(page, "STEERING_BYTES", 2e5)
+    assert "only the planes every 15° in φ" in opened(tab, result, tmp_path)
+    assert (np.array(errors(tab, result, Direction(-40, 75))) < (0.02, 0.1, 0.003)).all()
+    monkeypatch.setattr(page, "STEERING_BYTES", 1e3)
+    assert "embedded patterns are left out" in opened(tab, result, tmp_path)
+
+
+@pytest.mark.slow
+def test_the_papers_136_dipoles_steer_from_8_bits(tab, tmp_path):
+    design = {
+        "set": {"P": 16, "Q": 16, "H": 136},
+        "lattice": {"d1": [0.5, 0], "d2": [0.3, 0.5]},
+        "element": "cosine-y",
+        "fullwave": {"element": "dipole-over-ground", "solvers": ["reduced"], "ports": "each"},
+    }
+    result = run_design(design, "large", tmp_path)
+    assert "reduced to 8 bits" in opened(tab, result, tmp_path)
+    worst = np.max([errors(tab, result, steer) for steer in STEERINGS], axis=0)
+    assert (worst < (0.02, 0.5, 0.003)).all()
+    assert (tmp_path / "report.html").stat().st_size < 4e6
