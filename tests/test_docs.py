@@ -1,6 +1,7 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import re
+import runpy
 
 import matplotlib.pyplot as plt
 import pytest
@@ -36,6 +37,11 @@ def test_the_python_examples_run_and_h5py_alone_gives_our_gain(tmp_path, monkeyp
 def test_the_example_studies_load(study, tmp_path):
     (tmp_path / "study.yaml").write_text(study)
     assert load_study(tmp_path / "study.yaml").designs
+
+
+def test_the_api_reference_is_that_of_the_docstrings():
+    script = runpy.run_path(str(ROOT / "scripts" / "write_docs.py"))
+    assert (ROOT / "docs" / "api.md").read_text() == script["page"](), "run `make docs`"
 
 
 def test_every_study_key_is_documented():

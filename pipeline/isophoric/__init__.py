@@ -1,4 +1,4 @@
-"""Difference-set thinned arrays, checked against mutual coupling.
+"""Thinned antenna arrays, checked against mutual coupling.
 
 The names below are the public API, and keep working from release to release. Each is imported
 on first use, so that the command line starts at once.
@@ -13,13 +13,29 @@ if TYPE_CHECKING:
 __all__ = [  # noqa: F405
     "SNAKEFILE",
     "AnalyticPattern",
+    "Beam",
+    "Bounds",
+    "Case",
+    "Coverage",
     "Direction",
+    "EmbeddedArray",
+    "Envelope",
     "Errors",
+    "FarField",
+    "Figures",
     "InputError",
     "IsophoricError",
     "Lattice",
     "Layout",
+    "Model",
+    "PastHorizonWarning",
+    "PositionList",
+    "Requirements",
+    "Result",
+    "Scan",
     "SolverError",
+    "Tolerance",
+    "Verdict",
     "autocorrelation",
     "closed_form_bounds",
     "difference_set",

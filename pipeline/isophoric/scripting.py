@@ -39,7 +39,10 @@ def difference_set(shape: tuple[int, int], count: int | None = None) -> BoolArra
 def element_pattern(
     element: str | PathLike[str], frequency_hz: float | str | None = None
 ) -> Pattern:
-    """The pattern of a library name, an element YAML or a pattern file. A radiator is simulated."""
+    """The pattern, with `power(u, v)`, of a library name, an element YAML or a pattern file.
+
+    A radiator is simulated. `frequency_hz` picks one of a file's frequencies, and scales units.
+    """
     refuse_unless_instance("element", element, str | PathLike, "'cosine-x' or 'patch.ffd'")
     hertz = None if frequency_hz is None else parse_frequency_hz(frequency_hz)
     resolved = resolve_element(fspath(element), Path(), hertz)
@@ -55,7 +58,15 @@ def figures_by_skew(
     element: Pattern = ISOTROPIC,
     steer: Direction = BROADSIDE,
 ) -> dict[str, FloatArray]:
-    """A difference set's bounds and best shift's figures, for each x part `d2x` of d2."""
+    """A difference set's bounds and best shift's figures, for each x part `d2x` of d2.
+
+    Args:
+        mask: The set, [P, Q].
+        lattice: Its d1, and the y part of its d2, stay as they are.
+        d2x: [N], in wavelengths. Each array of the answer is [N] too.
+        element: The element's power pattern.
+        steer: Where the beam is steered.
+    """
     return skew.figures_by_skew(DifferenceSet(as_mask(mask)), lattice, d2x, element, steer)
 
 
@@ -64,7 +75,10 @@ def run_design(
 ) -> Result:
     """Take one design, given by its study keys, to `output/name/result.h5`, in this process.
 
-    Finished work in `output` is reused, and shared with the workflow.
+    Args:
+        design: The keys, as in a study file; paths start from the working folder.
+        name: The design's name.
+        output: The folder. Finished work there is reused, and shared with the workflow.
     """
     refuse_unless_instance("name", name, str, "'my-array'")
     refuse_unless_instance("output", output, str | PathLike, "'results'")

@@ -1,0 +1,97 @@
+"""Rewrite the API reference from the docstrings; with `pictures`, redraw the manual's pictures."""
+
+import inspect
+import re
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator
+from functools import cached_property
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import isophoric
+from isophoric.study.shipped import ROOT, STUDIES
+
+DOCS = ROOT / "docs"
+INTRODUCTION = """# API reference
+
+These names of `isophoric` keep working from release to release, with `SNAKEFILE` and
+[`plots`](report.md). `help()` describes each argument and attribute. `make docs` writes this page
+from the docstrings."""
+# Other rooms call these, but they are not promised.
+PLUMBING = {
+    "Envelope": {"along", "case", "room", "at_design"},
+    "EmbeddedArray": {"incident", "beams"},
+    "Lattice": {"basis", "nu", "phases", "directions", "sample_directions", "visible_samples"},
+    "PositionList": {"site_indices", "diameter", "label"},
+    "Direction": {"theta_hat"},
+    "Case": {"place"},
+    "Beam": {"port_figures", "reference_ohm"},
+    "Model": {"has_bounds"},
+    "Requirements": {"from_dict", "of_pattern"},
+}
+# Each picture's starter, or None for the default study; its design; and the plot.
+PICTURES = {
+    "paper": ("paper", "my-array", "cuts"),
+    "board": ("board", "my-board", "layout"),
+    "positions": ("positions", "my-station", "layout"),
+    "imported": ("imported", "my-patterns", "cuts"),
+    "refined": (None, "dipoles-16x16-refined", "cuts"),
+}
+
+
+def summary(thing: object) -> str:
+    """The docstring's first paragraph, and the names of the attributes that it describes."""
+    text = inspect.getdoc(thing) or ""
+    names = re.findall(r"^    (\w+): ", text.partition("Attributes:")[2], re.M)
+    listed = f" It has {', '.join(f'`{name}`' for name in names)}." if names else ""
+    return " ".join(text.partition("\n\n")[0].split()) + listed
+
+
+def entry(name: str, thing: object) -> str:
+    if inspect.isfunction(thing):
+        given = inspect.signature(thing).parameters.values()
+        listed = (p.name + "=…" * (p.default is not p.empty) for p in given if p.name != "self")
+        name += f"({', '.join(listed)})"
+    return f"- `{name}`: {summary(thing)}"
+
+
+def reference() -> Iterator[str]:
+    yield INTRODUCTION
+    named = {name: getattr(isophoric, name) for name in isophoric.__all__}
+    yield "## Functions"
+    yield "\n".join(entry(name, one) for name, one in named.items() if inspect.isfunction(one))
+    for name, kind in named.items():
+        if inspect.isclass(kind):
+            members = [
+                entry(key, member)
+                for key, member in vars(kind).items()
+                if inspect.isfunction(member) or isinstance(member, property | cached_property)
+                if key[0] != "_" and key not in PLUMBING.get(name, ()) and member.__doc__
+            ]
+            yield f"## {name}\n\n{summary(kind)}"
+            yield from ["\n".join(members)] if members else []
+
+
+def page() -> str:
+    return "\n\n".join(reference()) + "\n"
+
+
+def draw_pictures() -> None:
+    def command(*words: object, cwd: str) -> None:
+        subprocess.run([sys.executable, "-m", "isophoric", *map(str, words)], cwd=cwd, check=True)
+
+    for name, (job, design, plot) in PICTURES.items():
+        with TemporaryDirectory() as folder:
+            if job:
+                command("init", "--job", job, cwd=folder)
+            command("run", "study.yaml" if job else STUDIES / "default.yaml", cwd=folder)
+            drawn = Path(folder, "results", design, "plots", f"{plot}.png")
+            shutil.copy(drawn, DOCS / "pictures" / f"{name}.png")
+
+
+if __name__ == "__main__":
+    (DOCS / "api.md").write_text(page(), encoding="utf-8")
+    if "pictures" in sys.argv:
+        draw_pictures()
