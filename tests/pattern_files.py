@@ -30,7 +30,7 @@ GRIDS = st.sampled_from(
 def sample(name):
     """Other people's files are not ours to ship, so a developer keeps them in a folder."""
     folder = os.environ.get("ISOPHORIC_SAMPLES")
-    if not folder:
+    if not (folder and Path(folder, name).exists()):
         pytest.skip(f"set ISOPHORIC_SAMPLES to a folder that holds {name}")
     return Path(folder, name)
 

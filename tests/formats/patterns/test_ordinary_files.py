@@ -19,6 +19,7 @@ from pattern_files import (
     lines,
     power,
     rows,
+    sample,
     save,
 )
 
@@ -172,3 +173,19 @@ def test_fields_that_disagree_at_a_pole_are_no_vector(tmp_path, text):
 def test_a_file_that_is_not_read_is_refused_as_what_it_is(tmp_path, text, said):
     with pytest.raises(InputError, match=said):
         read_element_pattern(save(tmp_path / "a.out", text), None)
+
+
+def test_a_cut_file_from_grasp_itself():
+    element = read_element_pattern(sample("center_element_rhcp_excited.cut"), None)
+    assert peak_directivity_dbi(element) == pytest.approx(11.32, abs=0.005)
+
+
+def test_cuts_may_stand_in_any_order_beside_a_note_but_not_beside_another_trace(tmp_path):
+    cuts = power(THETA[:, None], PHI)
+    heading = "".join(f"gain_linear phi={phi:g}," for phi in PHI[::-1]) + "theta,"
+    body = lines(np.column_stack([cuts[:, ::-1], THETA, cuts[:, 2]]), "{:.9g}", ",")
+    assert_is_the_element(
+        read_element_pattern(save(tmp_path / "a.csv", f"{heading}note\n{body}"), None)
+    )
+    with pytest.raises(InputError, match="'gain_db' stands among the cuts"):
+        read_element_pattern(save(tmp_path / "a.csv", f"{heading}gain_db\n{body}"), None)

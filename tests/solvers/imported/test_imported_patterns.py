@@ -1,9 +1,12 @@
 import json
+import re
 
 import numpy as np
 import pytest
+import yaml
 
 from coupled_dipoles import HERTZ, OHM, SCATTERED, Dipoles, save_s
+from isophoric import Direction, run_design
 from isophoric.errors import InputError
 from isophoric.formats.patterns import write_ffd
 from isophoric.formats.plain import key_of
@@ -13,7 +16,10 @@ from isophoric.geometry.position_list import PositionList
 from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.imported.solver import ImportedPatterns
 from isophoric.study.imported import resolve_imported
+from isophoric.study.load import load_study
 from isophoric.study.schema import Place
+from isophoric.study.shipped import ROOT
+from pattern_files import sample
 
 ARRAY = Dipoles(SCATTERED)
 PLACED = PositionList.of(SCATTERED)
@@ -250,3 +256,34 @@ def test_the_key_follows_the_files_content_and_not_their_place(tmp_path):
 def test_what_is_missing_is_named(saved, given, cause):
     with pytest.raises(InputError, match=cause):
         resolved(saved, given)
+
+
+@pytest.mark.slow
+def test_sixty_four_patches_from_hfss_match_an_independent_sum(tmp_path):
+    design = {"imported": {"patterns": sample("ffd_data/exportelement.txt")}}
+    result = run_design(design, output=tmp_path)
+    for steer, expected in (((0, 0), (23.00, 22.76, -13.2)), ((30, 90), (22.26, 22.15, -12.75))):
+        beam = result.drive(steer=Direction(*steer))
+        found = beam.figures.true_directivity_dbi, beam.realized_gain_dbi, beam.figures.peak_sll_db
+        assert found == pytest.approx(expected, abs=0.05)
+
+
+def test_the_manuals_studies_load(tmp_path):
+    ARRAY.save(tmp_path, (0, 0, 0))
+    (tmp_path / "positions.csv").rename(tmp_path / "ports.csv")
+    (tmp_path / "index.txt").write_text(
+        "Source Name File Name X Y Z\n" + "".join(f"A[{n}] port-{n} 0 0 0\n" for n in range(1, 5))
+    )
+    pages = "".join((ROOT / "docs" / name).read_text() for name in ("imported.md", "positions.md"))
+    (tmp_path / "station.csv").write_text(re.search(r"```csv\n(.*?)```", pages, re.S)[1])
+    ours = {"exportelement.txt": "index.txt", "s64p": "s4p", "3.5 GHz": f"{HERTZ} Hz"}
+    designs = {}
+    for number, text in enumerate(re.findall(r"```yaml\n(.*?)```", pages, re.S)):
+        text = re.sub("|".join(ours), lambda name: ours[name[0]], text)
+        # An index whose ports all stand at the origin needs positions too.
+        designs[f"n{number}"] = {"frequency": HERTZ, "positions": "ports.csv"} | yaml.safe_load(
+            text
+        )
+    (tmp_path / "study.yaml").write_text(json.dumps({"designs": designs}))
+    loaded = load_study(tmp_path / "study.yaml").designs
+    assert [design.sites.every_site.count for design in loaded] == [4, 4, 3]
