@@ -16,6 +16,7 @@ from isophoric.synthesis.choice_notes import misses_text, size_text
 from isophoric.synthesis.estimates import ElementTable
 from isophoric.synthesis.lattice_candidates import candidate_bases, on_mesh, pinned_levels
 from isophoric.synthesis.problem import Problem
+from isophoric.synthesis.ranking import missed
 from isophoric.synthesis.shortlist import Shortlist, misses
 from isophoric.synthesis.trials import Trial, attempts_to_come_near, attempts_to_meet, run_trial
 from isophoric.theory.bounds import sample_ratio
@@ -24,6 +25,14 @@ from isophoric.verdicts.requirements import Level, Requirements
 # A refusal must come quickly: the sites of all the sets searched for the nearest design.
 _SITES_TO_COME_NEAR = 2_000
 _SETS_TO_COME_NEAR = 4
+
+
+class NoSetError(InputError):
+    """No set meets the requirements. The nearest misses those that are `binding`."""
+
+    def __init__(self, message: str, binding: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.binding = binding
 
 
 @dataclass(frozen=True)
@@ -121,7 +130,8 @@ class _Sweep:
     def choose(self) -> Choice:
         winner = self._smallest() or self._come_near()
         if not winner.meets:
-            raise InputError(choice_notes.impossible_text(self._problem, winner))
+            text = choice_notes.impossible_text(self._problem, winner)
+            raise NoSetError(text, missed(winner.values, self._problem.require))
         generator = winner.generator
         rejected = tuple(loser for loser in self._rejected if loser.count < generator.count)
         note = (

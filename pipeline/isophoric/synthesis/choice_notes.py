@@ -104,9 +104,7 @@ def impossible_text(problem: Problem, nearest: Trial) -> str:
     refusal = f"no set in the catalogue was found to meet {asked}{context}{where}"
     if undefined := [name for name in binding if math.isnan(nearest.values[name])]:
         return f"{refusal}: {undefined[0]} is undefined, as no sidelobe is in view; widen it"
-    offer = " and ".join(
-        f"{name} {_within_reach(name, nearest.values[name]):g}" for name in binding
-    )
+    offer = " and ".join(f"{name} {within_reach(name, nearest.values[name]):g}" for name in binding)
     layout = nearest.found.layout
     return (
         f"{refusal}; the nearest that can be met is {offer}, by the "
@@ -114,7 +112,7 @@ def impossible_text(problem: Problem, nearest: Trial) -> str:
     )
 
 
-def _within_reach(quantity: str, value: float) -> float:
+def within_reach(quantity: str, value: float) -> float:
     """Rounded towards the easier side, so that the same design meets the printed figure."""
     if is_floor(quantity):
         return math.floor(value * 10) / 10

@@ -2,11 +2,11 @@
 
 import math
 
+from isophoric.solvers.solver import PYTHON_MB
 from isophoric.synthesis.problem import Problem
 from isophoric.synthesis.search import DEFAULT_FINALISTS, default_budget
 from isophoric.synthesis.sites import Torus
 
-PYTHON_MB = 110.0
 _CHOICE_SECONDS = 2.0
 _LIKELY_SIZE = 17, 19, 161
 

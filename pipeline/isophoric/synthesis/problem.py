@@ -16,11 +16,11 @@ from isophoric.verdicts.requirements import Requirements
 
 @dataclass(frozen=True)
 class Search:
-    """How to pick a layout among the sets of one size.
+    """How to pick a layout.
 
     `method` is one of `methods.METHODS`; `objective` is sll_db or peak_sll_db.
-    `budget` counts the layouts screened, and `finalists` those ranked with coupling.
-    None takes the default. `coupling` has `refine` judge by a model with mutual coupling.
+    `budget` counts the layouts screened, or `refine`'s swaps; `finalists` counts those that
+    `coupled` ranks again. None takes the default. `coupling` puts mutual coupling into `refine`.
     """
 
     method: str = "shifts"

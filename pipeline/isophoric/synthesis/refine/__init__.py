@@ -1,0 +1,1 @@
+"""Thin any aperture by swapping elements; docs/thinning.md describes the method."""

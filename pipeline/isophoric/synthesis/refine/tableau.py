@@ -1,0 +1,68 @@
+"""A linear system whose equations are switched on and off without solving it again."""
+
+import numpy as np
+from scipy.linalg.blas import cgemm
+
+from isophoric.geometry.arrays import BoolArray, ComplexArray, IntArray
+
+
+class Tableau:
+    """Z x = v among the sites in use, for S sources v at once; x is zero at the others.
+
+    T is Z's principal pivot transform. It maps inputs (v where in use, else x) to outputs (x where
+    in use, else Z x). To toggle sites is to exchange their inputs and outputs, which is an update
+    of T whose rank is their number of unknowns.
+    """
+
+    def __init__(self, matrix: ComplexArray, sources: ComplexArray, picked: BoolArray) -> None:
+        self.size = len(matrix) // len(picked)
+        self.in_use = np.zeros(len(matrix), bool)
+        self._columns = np.array(matrix.T, np.complex64, order="C")
+        self._sources = sources.astype(np.complex64)
+        self._outputs = np.zeros_like(self._sources)
+        self.toggle(np.flatnonzero(picked))
+
+    @property
+    def solution(self) -> ComplexArray:
+        """[S, U]."""
+        return self._outputs * self.in_use
+
+    def toggle(self, sites: IntArray) -> None:
+        own = self._unknowns(sites)
+        columns, rows = self._columns[own], self._columns[:, own]
+        inverse = np.linalg.inv(columns[:, own].astype(complex)).astype(np.complex64)
+        steps = self._misses(own) @ inverse
+        self._outputs += steps @ columns
+        self._outputs[:, own] = steps + self._sources[:, own] * self.in_use[own]
+        columns = inverse @ columns
+        cgemm(-1, columns.T, rows.T, 1, self._columns.T, overwrite_c=True)
+        columns[:, own] = inverse
+        self._columns[:, own] = -rows @ inverse
+        self._columns[own] = columns
+        self.in_use[own] = ~self.in_use[own]
+
+    def changes(self, rows: ComplexArray, views: IntArray, groups: IntArray) -> ComplexArray:
+        """[R, G]: what toggling each group of sites [G, n] adds to each of `rows` [R, U] times x.
+
+        Each row applies to the solution of its own one of the S `views`.
+        """
+        own, used = self._unknowns(groups), np.flatnonzero(self.in_use)
+        blocks = self._columns[own[:, :, None], own[:, None, :]]
+        steps = self._misses(own).transpose(1, 0, 2) @ np.linalg.inv(blocks)  # [G, S, unknown]
+        gained = steps * ~self.in_use[own][:, None]
+        columns = self._columns[own.ravel()].take(used, axis=1).reshape(*own.shape, -1)
+        on_used = rows.take(used, axis=1)
+        if len(self._sources) == 1:  # then the steps are the same for every row
+            change = on_used @ (steps @ columns)[:, 0].T
+            return change + np.einsum("rgm,gm->rg", rows[:, own], gained[:, 0])
+        through = (on_used @ columns.reshape(own.size, -1).T).reshape(-1, *own.shape)
+        through += rows[:, own] * ~self.in_use[own]
+        return np.einsum("rgm,grm->rg", through, steps[:, views])
+
+    def _unknowns(self, sites: IntArray) -> IntArray:
+        own = sites[..., None] * self.size + np.arange(self.size)
+        return own.reshape(*sites.shape[:-1], -1)
+
+    def _misses(self, own: IntArray) -> ComplexArray:
+        """How far those outputs are from what they must be once toggled."""
+        return self._sources[:, own] * ~self.in_use[own] - self._outputs[:, own]
