@@ -99,6 +99,7 @@ def test_each_form_gives_the_same_positions(tmp_path, name, text, unit):
         ("x_m,y_m,z_m\n0,0,0\n1,0,1\n0,1,0\n2,3,2", "tilted by 45°, as Earth-centred"),
         (",0\n1.5,2\n3,4", "line 1.*do not give x and y"),
         ("x_m,y_m\nmm,mm\n0,0\n1,2", "in m and in mm"),
+        ("x_m,y_m\n0,0\n1e308,2", "line 3.*too large"),
         ("x_m,y_m\n", "no row of coordinates"),
         ("", "no row of coordinates"),
     ],

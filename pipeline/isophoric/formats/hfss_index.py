@@ -13,7 +13,7 @@ import numpy as np
 
 from isophoric.errors import InputError
 from isophoric.formats.atomic import write_text
-from isophoric.formats.quantities import SPACES, parse_frequency_hz, parse_number
+from isophoric.formats.quantities import SPACES, parse_coordinate, parse_frequency_hz, parse_number
 from isophoric.formats.text import quoted, read_bytes, read_text, refusal
 from isophoric.geometry.arrays import FloatArray
 
@@ -101,7 +101,7 @@ def _table(path: Path, text: str) -> Index:
             continue
         try:
             *name, file, x, y, z = cells
-            place = tuple(map(parse_number, (x, y, z)))
+            place = tuple(map(parse_coordinate, (x, y, z)))
             ports.append(IndexedPort(" ".join(name) or file, _beside(path, file), place, place))
         except ValueError:
             message = f"{quoted(line)} is not a name, a file and three coordinates; mend the line"
@@ -163,7 +163,7 @@ def _as_json(text: str) -> dict[str, Any]:
 
 def _point(stated: str | list[Any]) -> tuple[float, ...]:
     x, y, z = stated.split(",") if isinstance(stated, str) else stated
-    return tuple(parse_number(str(value)) for value in (x, y, z))
+    return tuple(parse_coordinate(str(value)) for value in (x, y, z))
 
 
 def _beside(index: Path, name: str) -> Path:

@@ -14,7 +14,7 @@ from isophoric.formats.patterns.columns import key_of
 from isophoric.formats.patterns.csv_table import names_in
 from isophoric.formats.patterns.excerpt import delimiter_of, is_comment, split
 from isophoric.formats.position_columns import UNIT, UNITS, Axis, axes_among, heading_in
-from isophoric.formats.quantities import PLAIN_TYPOGRAPHY, parse_number
+from isophoric.formats.quantities import PLAIN_TYPOGRAPHY, parse_coordinate
 from isophoric.formats.text import MEGABYTE, quoted, read_text, refusal
 from isophoric.geometry.arrays import FloatArray
 
@@ -277,7 +277,7 @@ def _numbers(table: _Table, column: int) -> tuple[FloatArray, list[str]]:
         if has_decimal_commas and "." not in cell:
             cell = cell.replace(",", ".")
         try:
-            values.append(parse_number(cell))
+            values.append(parse_coordinate(cell))
         except InputError as error:
             cause = str(error) if cell else "a coordinate is missing; fill in every cell"
             raise refusal(table.path, number, cause) from None

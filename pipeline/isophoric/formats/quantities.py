@@ -34,6 +34,13 @@ def parse_number(text: str) -> float:
     return _scaled(text, 0)
 
 
+def parse_coordinate(text: str) -> float:
+    """A number that is small enough to be a place, in any unit."""
+    if abs(value := parse_number(text)) > 1e15:
+        raise InputError(f"{quoted(text)} is too large for a coordinate; mend it")
+    return value
+
+
 def parse_frequency_hz(value: str | float) -> float:
     """A positive frequency: a number of hertz, or a number and a unit in any letter case."""
     text = str(value).strip()

@@ -69,7 +69,8 @@ def arranged(
     if placed and placed.count != count:
         raise InputError(
             f"there are {ports} patterns for {placed.count} elements of {each} port"
-            f"{'s' * (each > 1)}; give one pattern a port, and `feed` if an element has several"
+            f"{'s' * (each > 1)}; give one pattern a port, and `feed` if an element has several. "
+            "One pattern for all goes under `element`"
         )
     if index and (count == 1 or np.ptp([port.location_m for port in index.ports], axis=0).any()):
         return _as_indexed(index, each, placed, hertz)

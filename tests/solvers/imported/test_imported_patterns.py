@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import yaml
 
-from coupled_dipoles import HERTZ, OHM, SCATTERED, Dipoles, save_s
+from coupled_dipoles import ETA, HERTZ, OHM, SCATTERED, Dipoles, save_s
 from isophoric import Direction, run_design
 from isophoric.errors import InputError
 from isophoric.formats.patterns import write_ffd
@@ -287,3 +287,15 @@ def test_the_manuals_studies_load(tmp_path):
     (tmp_path / "study.yaml").write_text(json.dumps({"designs": designs}))
     loaded = load_study(tmp_path / "study.yaml").designs
     assert [design.sites.every_site.count for design in loaded] == [4, 4, 3]
+
+
+def test_refine_feeds_the_best_ports_and_terminates_the_rest(saved, tmp_path):
+    files = {key: saved / name for key, name in INDEX.items()}
+    result = run_design({"imported": files, "count": 3}, output=tmp_path)
+    array, beam = result.array(), result.model().pattern
+    assert (result.layout.count, result.sites.count) == (3, 4)
+    expected = ARRAY.field(beam.is_fed.astype(float), [0], [0])
+    gain = 2 * np.pi * (np.abs(expected) ** 2).sum() / ETA / 3
+    assert beam.realized_gain_dbi == pytest.approx(10 * np.log10(gain), abs=0.01)
+    others = [array.feeding(array.sites.chosen(np.arange(4) != n)).drive() for n in range(4)]
+    assert beam.figures.peak_sll_db <= min(one.figures.peak_sll_db for one in others) + 0.01
