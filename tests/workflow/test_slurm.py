@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from running import COMMAND, SIX_PORTS, assert_same_fields, run
+from running import COMMAND, SIX_PORTS, assert_same_fields, run, summary
 
 CONFIGURATION = """
 ClusterName=test
@@ -134,8 +134,8 @@ def test_jobs_that_slurm_forgets_without_accounting_are_judged_by_their_outputs(
     until(lambda: not ask("squeue", "-ht", "all"))
     workflow.send_signal(signal.SIGCONT)
 
-    status, log = workflow.wait(timeout=400), (tmp_path / "run.log").read_text()
-    assert status == 0, log
+    assert workflow.wait(timeout=400) == 0, (tmp_path / "run.log").read_text()
+    log = (tmp_path / "results" / "_logs" / "snakemake.log").read_text()
     assert f"forgotten job {cancelled};" in log and f"forgotten job {finished};" in log
     assert log.count("Trying to restart") == 1
     assert all((tmp_path / result).exists() for result in results), log
@@ -164,3 +164,25 @@ def test_a_cluster_run_with_a_cancelled_job_equals_the_local_one(cluster, tmp_pa
     result = "results/six ports é/result.h5"
     assert_same_fields(local / result, remote / result, tolerance=1e-5)
     assert not list(scratch.iterdir())
+
+
+@pytest.mark.slurm
+@pytest.mark.parametrize("min_job_age", [3600])
+def test_a_failed_design_leaves_the_others_summary_without_the_login_node(cluster, tmp_path):
+    broken, starts = tmp_path / "broken-openems", tmp_path / "starts"
+    broken.write_text(f'#!/bin/sh\necho "${{SLURMD_NODENAME:-login}}" >> {starts}\nexit 1\n')
+    broken.chmod(0o755)
+    study = TWO_SMALL.removesuffix("}\n") + ", fullwave: {element: dipole-over-ground}}\n"
+    study += f"execution: {{login_node: false, openems_python: {broken}}}\n"
+    (tmp_path / "study.yaml").write_text(study)
+    workflow = submit(cluster, tmp_path, "--retries=0")
+    status, shown = workflow.wait(timeout=600), (tmp_path / "run.log").read_text()
+    assert status == 1 and "Traceback" not in shown, shown
+
+    good, failed = summary(tmp_path / "results")
+    assert good["sll_db"] and not failed["sll_db"]
+    cause = "openEMS was not found"
+    assert cause in failed["cause"] and cause in shown
+    report = (tmp_path / "results" / "report.html").read_text()
+    assert cause in report and f"{float(good['sll_db']):.2f}".lstrip("-") in report
+    assert set(starts.read_text().split()) <= {"n1", "n2"}
