@@ -25,7 +25,7 @@ openems: .venv/installed
 		echo "Going on without openEMS: studies run unless they use it, as a solver or for a dipole element."
 
 run: setup
-	$(BIN)/snakemake --cores $(CORES)
+	$(BIN)/isophoric run workflows/studies/default.yaml --cores $(CORES)
 
 test: setup
 	$(BIN)/pytest --numprocesses 2
@@ -41,7 +41,7 @@ test-soak: setup
 	$(BIN)/pytest -m soak
 
 validate: setup
-	$(BIN)/snakemake --cores $(CORES) --configfile workflows/studies/validation.yaml
+	$(BIN)/isophoric run workflows/studies/validation.yaml --cores $(CORES)
 	$(BIN)/python benchmarks/validation.py
 
 lint: .venv/installed

@@ -145,13 +145,15 @@ def test_jobs_that_slurm_forgets_without_accounting_are_judged_by_their_outputs(
 @pytest.mark.parametrize("min_job_age", [3600])
 def test_a_cluster_run_with_a_cancelled_job_equals_the_local_one(cluster, tmp_path):
     local, remote = tmp_path / "local", tmp_path / "on the cluster"
-    run(local, SIX_PORTS)
+    study = SIX_PORTS.replace("six", "ten").replace("H: 6", "H: 10")  # more than one job takes
+    run(local, study)
     remote.mkdir()
     (scratch := tmp_path / "scratch").mkdir()
-    (remote / "study.yaml").write_text(f"{SIX_PORTS}execution: {{scratch: {scratch}}}\n")
+    (remote / "study.yaml").write_text(f"{study}execution: {{scratch: {scratch}}}\n")
     workflow = submit(cluster, remote)
     until(lambda: list(scratch.glob("*/*/scene.json")) or workflow.poll() is not None)
-    cancelled = ask("squeue", "-ht", "running", "-o", "%i")[:1]
+    running = ask("squeue", "-ht", "running", "-o", "%i,%k")
+    cancelled = [job.partition(",")[0] for job in running if "rule_simulate" in job][:1]
     ask("scancel", *cancelled)
     assert workflow.wait(timeout=900) == 0, (remote / "run.log").read_text()
 
@@ -160,8 +162,9 @@ def test_a_cluster_run_with_a_cancelled_job_equals_the_local_one(cluster, tmp_pa
     (victim,) = (job for job in solver_jobs if job[1] == "CANCELLED")
     assert victim[:1] == cancelled
     assert [job[1] for job in solver_jobs if job[3] == victim[3]].count("COMPLETED") == 1
-    assert {job[2] for job in solver_jobs if job[1] == "COMPLETED"} == {"n1", "n2"}
-    result = "results/six ports é/result.h5"
+    assert len({job[3] for job in solver_jobs}) > 1
+    assert {job[2] for job in jobs} == {"n1", "n2"}
+    result = "results/ten ports é/result.h5"
     assert_same_fields(local / result, remote / result, tolerance=1e-5)
     assert not list(scratch.iterdir())
 
