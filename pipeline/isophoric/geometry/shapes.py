@@ -1,6 +1,8 @@
 """Solids, sheets and ports as openEMS draws them. Lengths are in design wavelengths."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -106,3 +108,24 @@ class Drawing:
         ends = [np.array([port.low, port.high]) for port in self.ports]
         corners = np.vstack([shape.bounds for shape in shapes] + ends)
         return np.array([corners.min(axis=0), corners.max(axis=0)])
+
+    def mapped(self, move: Callable[[FloatArray], FloatArray]) -> Self:
+        """With the parts' points [N, 3] moved. The lines stay."""
+
+        def moved(points: tuple[Triple, ...]) -> Any:
+            return tuple(map(tuple, move(np.array(points, float)).tolist()))
+
+        def placed(part: Any) -> Any:
+            shapes = (replace(shape, points=moved(shape.points)) for shape in part.shapes)
+            return replace(part, shapes=tuple(shapes))
+
+        def refitted(port: Port) -> Port:
+            low, high = moved((port.low, port.high))
+            return replace(port, low=low, high=high)
+
+        return replace(
+            self,
+            metals=tuple(map(placed, self.metals)),
+            materials=tuple(map(placed, self.materials)),
+            ports=tuple(map(refitted, self.ports)),
+        )

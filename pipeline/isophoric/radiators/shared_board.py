@@ -33,23 +33,8 @@ def assembled(drawing: Drawing, is_shared: bool) -> Assembly:
                 f"the element reaches the end of its mesh along {'xyz'[axis]}; add lines beyond it"
             )
         lines.append(tuple((line[first : last + 1] - origin[axis]).tolist()))
-
-    def moved(points: tuple) -> tuple:
-        return tuple(map(tuple, (np.array(points) - origin).tolist()))
-
-    def placed(part: _Part) -> _Part:
-        return replace(part, shapes=tuple(replace(s, points=moved(s.points)) for s in part.shapes))
-
-    ends = [moved((port.low, port.high)) for port in drawing.ports]
-    return Assembly(
-        lines=tuple(lines),
-        metals=tuple(map(placed, drawing.metals)),
-        materials=tuple(map(placed, drawing.materials)),
-        ports=tuple(
-            replace(p, low=e[0], high=e[1]) for p, e in zip(drawing.ports, ends, strict=True)
-        ),
-        layers=layers,
-    )
+    moved = drawing.mapped(lambda points: points - origin)
+    return Assembly(tuple(lines), moved.metals, moved.materials, moved.ports, layers)
 
 
 def _ground(drawing: Drawing) -> Shape | None:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -13,6 +13,7 @@ from isophoric.radiators.drawn import Drawn
 from isophoric.radiators.parts import Assembly
 from isophoric.radiators.patch import Patch
 from isophoric.solvers.hardware import Hardware
+from isophoric.solvers.openems.absorber import graded_widths
 from isophoric.solvers.openems.boards.patch_parts import patch_parts, widest_cell
 from isophoric.solvers.openems.boards.repeating import GROWTH, common_pitch, drawn_lines, even_lines
 
@@ -22,8 +23,9 @@ class Domain:
     """What surrounds the array: air in wavelengths, then cells of PML."""
 
     side_air: float = 0.2
-    top_air: float = 0.25
-    pml: int = 6
+    top_air: float = 0.17
+    side_pml: int = 6
+    top_pml: int = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +39,7 @@ class Mesh:
     element: Assembly
     lines: tuple[FloatArray, ...]
     corners: IntArray
-    pml: int
+    domain: Domain
     board: FloatArray | None
 
     @property
@@ -63,45 +65,46 @@ class Mesh:
     @property
     def interior(self) -> IntArray:
         """[2, 3]: the first and last lines that are not inside the PML."""
-        low = [self.pml, self.pml, 0 if self.is_half_space else self.pml]
-        return np.array([low, [line.size - 1 - self.pml for line in self.lines]])
+        pml = np.array([self.domain.side_pml, self.domain.side_pml, self.domain.top_pml])
+        last = np.array([line.size - 1 for line in self.lines])
+        return np.array([pml * (1, 1, not self.is_half_space), last - pml])
 
 
 def build_mesh(hardware: Hardware, domain: Domain) -> Mesh:
     cell = 1 / hardware.cells_per_wavelength / max(hardware.ratios.max() / 1.15, 1)
     radiator, positions = hardware.radiator, hardware.layout.positions
     if isinstance(radiator, Drawn):
-        element = radiator.parts
-        repeated = [drawn_lines(element, axis, positions[:, axis], cell) for axis in range(2)]
-        own_lines = (*(tuple(one.own.tolist()) for one in repeated), element.lines[2])
-        element = replace(element, lines=own_lines)
+        element, repeat = radiator.parts, partial(drawn_lines, cell=cell)
     else:
         assert isinstance(radiator, Patch)
-        element = _patch(radiator, positions, cell)
-        repeated = [even_lines(np.array(element.lines[i]), positions[:, i]) for i in range(2)]
+        element, repeat = _patch(radiator, positions, cell), partial(even_lines)
+    along_x = repeat(element, 0, positions[:, 0])
+    along_y = repeat(along_x.element, 1, positions[:, 1])
+    element = along_y.element
     low, high = element.window
     board = None
     if hardware.ground_margin is not None:
         reach = np.divide(radiator.footprint, 2) + hardware.ground_margin
         board = np.array([positions.min(axis=0) - reach, positions.max(axis=0) + reach])
     lines, corners = [], []
-    for axis, (own, core, sites) in enumerate(repeated):
+    for axis, (_, core, sites) in enumerate((along_x, along_y)):
         sides = []
         for end, outward in ((0, -1), (-1, 1)):
             margin = 0.0 if board is None else outward * (board[end, axis] - core[end])
             last = abs(core[end] - core[end - outward])
-            beyond = _outward(last, cell, margin, domain.side_air, domain)
+            beyond = _outward(last, cell, margin, domain.side_air, np.ones(domain.side_pml))
             sides.append(core[end] + outward * beyond)
         lines.append(np.concatenate([sides[0][::-1], core, sides[1]]))
-        corners.append(np.searchsorted(lines[-1], sites + own[low[axis]] - 1e-7))
+        corners.append(np.searchsorted(lines[-1], sites + element.lines[axis][low[axis]] - 1e-7))
     own, under = np.array(element.lines[2]), np.empty(0)
+    graded = graded_widths(domain.top_pml)
     air = domain.top_air - (own[-1] - own[high[2]])
-    over = own[-1] + _outward(own[-1] - own[-2], cell, 0, air, domain)
+    over = own[-1] + _outward(own[-1] - own[-2], cell, 0, air, graded)
     if board is not None or element.layers is None:
-        under = own[0] - _outward(own[1] - own[0], cell, 0, domain.top_air, domain)[::-1]
+        under = own[0] - _outward(own[1] - own[0], cell, 0, domain.top_air, graded)[::-1]
     lines.append(np.concatenate([under, own, over]))
     corners.append(np.full(len(positions), under.size + low[2]))
-    mesh = Mesh(element, tuple(lines), np.column_stack(corners), domain.pml, board)
+    mesh = Mesh(element, tuple(lines), np.column_stack(corners), domain, board)
     if KDTree(mesh.corners[:, :2] / (high - low + 0.5)[:2]).query_pairs(1, p=np.inf):
         raise InputError(
             "two elements are too close for their mesh lines to hold them apart; widen the "
@@ -129,7 +132,7 @@ def _patch(patch: Patch, positions: FloatArray, cell: float) -> Assembly:
     )
 
 
-def _outward(last: float, cell: float, margin: float, air: float, domain: Domain) -> FloatArray:
+def _outward(last: float, cell: float, margin: float, air: float, pml: FloatArray) -> FloatArray:
     """Distances of the lines beyond the elements: a board's `margin`, air, and then the PML."""
     widths = [last]
     while sum(widths[1:]) < margin - widths[-1]:
@@ -139,4 +142,4 @@ def _outward(last: float, cell: float, margin: float, air: float, domain: Domain
         widths[1:] = np.multiply(widths[1:], (margin - widths[-1] / 3) / sum(widths[1:]))
     while sum(widths) < max(margin, 0) + air - 1e-9 or len(widths) < 2:
         widths.append(min(widths[-1] * GROWTH, cell))
-    return np.cumsum(widths[1:] + widths[-1:] * domain.pml)
+    return np.cumsum([*widths[1:], *(widths[-1] * pml)])

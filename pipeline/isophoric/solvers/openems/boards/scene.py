@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from isophoric.geometry.arrays import FREE_SPACE_OHM, SPEED_OF_LIGHT, FloatArray, IntArray
 from isophoric.geometry.shapes import Material, Shape, box
 from isophoric.solvers.hardware import Hardware
+from isophoric.solvers.openems.absorber import graded_parts
 from isophoric.solvers.openems.boards.cells import slabs
 from isophoric.solvers.openems.boards.mesh import Mesh
 from isophoric.solvers.openems.boards.timing import Timing
@@ -72,7 +73,10 @@ class Scene:
         # A resistor acts on the mean of two steps, and so looks larger than it is.
         scene = self.geometry(self.hardware.source_ohm * np.cos(np.pi * timing.step))
         scene["parts"] += [*self._sources(strengths), *self._probes()]
-        design_hz, absorbing = self.hardware.design_hz, f"PML_{self.mesh.pml}"
+        design_hz, domain = self.hardware.design_hz, self.mesh.domain
+        is_open_below = not self.mesh.is_half_space
+        scene["parts"] += graded_parts(self._lines_m, domain.top_pml, self.axes, is_open_below)
+        absorbing = [f"PML_{cells}" for cells in (domain.side_pml, domain.side_pml, domain.top_pml)]
         if with_fields:
             corners = np.array([self._metres(i)[self.dumped[:, i]] for i in self.axes]).T
             options = {"dump_type": 10, "dump_mode": 0, "file_type": 1}
@@ -80,7 +84,7 @@ class Scene:
             scene["parts"].append(dump | {"frequency_hz": self.hardware.frequency_hz.tolist()})
         scene["run"] = {
             "boundaries": [
-                "PEC" if (axis, side) == (2, 0) and self.mesh.is_half_space else absorbing
+                "PEC" if (axis, side) == (2, 0) and self.mesh.is_half_space else absorbing[axis]
                 for axis in self.axes
                 for side in (0, 1)
             ],

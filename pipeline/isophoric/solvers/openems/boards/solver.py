@@ -33,6 +33,7 @@ _log = logging.getLogger(__name__)
 
 MOST_STEPS = 500_000
 POWER_BALANCE_LIMIT = 0.04
+REMESH_LIMIT = 0.25
 # A run that still rings is repeated with these multiples of its planned ring-down.
 _PATIENCE = (1, 2, 5, 12)
 _LEAST_MARGIN = 0.05
@@ -101,14 +102,16 @@ class OpenEmsBoard(Solver):
     def drive(self, volts: ComplexArray) -> Response:
         """The response to the source voltages [ports]. Complex ones take two runs."""
         self.refuse(each=False)
-        return self._response(volts, self._parts(volts), incident_w=None)
+        checks = self._remesh_checks()
+        return self._response(volts, self._parts(volts), None, checks)
 
     def drive_each(self, ports: Sequence[int]) -> Iterator[Response]:
         self.refuse(each=True)
+        checks = self._remesh_checks()
         for port in ports:
             volts = self.hardware.one_watt_at(port)
             run = self._run(np.asarray(volts.real, float), volts[port].real)
-            yield self._response(volts, [(1, run)], incident_w=1.0)
+            yield self._response(volts, [(1, run)], 1.0, checks)
 
     def scattering(self, port: int, ratios: FloatArray) -> ComplexArray:
         """[F, ports]: a column of S at any number of frequencies, from one run with no fields."""
@@ -144,13 +147,12 @@ class OpenEmsBoard(Solver):
         """With the time for which it rings, and the polarisation that it radiates."""
         volts = np.array(element.feed)
         runs = self._parts(volts)
-        response = self._response(volts, runs, incident_w=1 / 8 / self.hardware.source_ohm)
+        response = self._response(volts, runs, 1 / 8 / self.hardware.source_ohm, {})
         periods = max(run.settled for _, run in runs)
         co_polar = radiated_polarisation(response.fields[0], element.co_polar)
         return replace(element, co_polar=co_polar, settles_in=float(np.ceil(1.3 * periods)))
 
-    @cached_property
-    def _remesh_check(self) -> dict[str, float]:
+    def _remesh_checks(self) -> dict[str, float]:
         """Where a drawn element's lines had to change: what that does to its S when alone."""
         drawn, element = self.hardware.radiator, self.mesh.element
         if not isinstance(drawn, Drawn) or element == drawn.parts:
@@ -160,7 +162,13 @@ class OpenEmsBoard(Solver):
             replace(self, hardware=replace(alone, radiator=one)).scattering(0, self.hardware.ratios)
             for one in (drawn, replace(drawn, parts=element))
         )
-        return {"remesh_error": float(np.abs(first - second).max())}
+        if (error := float(np.abs(first - second).max())) > REMESH_LIMIT:
+            raise InputError(
+                f"the element's mesh lines do not repeat on these sites, and new ones change its S "
+                f"by {error:.2f}; the limit is {REMESH_LIMIT:g}. Draw it on finer or evenly spaced "
+                "lines, or use a rectangular lattice"
+            )
+        return {"remesh_error": error}
 
     def _parts(self, volts: ComplexArray) -> list[tuple[complex, _Run]]:
         """The runs of the real and the imaginary part, where there is one."""
@@ -194,7 +202,7 @@ class OpenEmsBoard(Solver):
         )
 
     def _response(
-        self, volts: ComplexArray, runs: list[tuple[complex, _Run]], incident_w: float | None
+        self, volts: ComplexArray, runs: list[tuple[complex, _Run]], incident_w: float | None, checks: dict[str, float]
     ) -> Response:
         hardware, timing = (
             self.hardware,
@@ -219,7 +227,7 @@ class OpenEmsBoard(Solver):
                 "cells": self.mesh.cells,
                 "steps": timing.steps,
                 "mesh_offset_wavelengths": float(offsets.max()),
-                **self._remesh_check,
+                **checks,
             },
             lost_w={
                 "dissipated": np.array([board.dissipated_w(one) for one in fields]),
