@@ -44,7 +44,9 @@ for number, at in enumerate(positions):
 for axis, name in enumerate("xy"):
     thirds = half[axis] + np.array([-1, 2]) * CELL / 6
     own = [*-thirds, probe[axis], *thirds]
-    grid.AddLine(name, [low[axis], *np.add.outer(np.unique(positions[:, axis]), own).flat, high[axis]])
+    grid.AddLine(
+        name, [low[axis], *np.add.outer(np.unique(positions[:, axis]), own).flat, high[axis]]
+    )
 grid.AddLine("z", [*np.linspace(0, height, 5), height + AIR])
 grid.SmoothMeshLines("all", CELL, 1.4)
 box = solver.CreateNF2FFBox(frequency=[HERTZ])
@@ -52,5 +54,7 @@ solver.Run(str(folder), verbose=0)
 hertz = HERTZ * np.array(given["ratios"])
 for port in ports:
     port.CalcPort(str(folder), hertz)
-np.save(folder / "s.npy", np.array([port.uf_ref for port in ports]).T / ports[driven].uf_inc[:, None])
+np.save(
+    folder / "s.npy", np.array([port.uf_ref for port in ports]).T / ports[driven].uf_inc[:, None]
+)
 box.CalcNF2FF(str(folder), HERTZ, np.arange(0, 91, 2.0), np.arange(0, 360, 2.0))

@@ -38,7 +38,9 @@ MEASURED_COUPLING_DB = {"E": (-24.3, -23.4), "H": (-33.4, -33.4)}
 
 def board(radiator, positions=((0, 0),), cells=20, **keys):
     layout = PositionList.of(positions)
-    return OpenEmsBoard(Hardware(layout, radiator, radiator.port_ohm, cells_per_wavelength=cells, **keys))
+    return OpenEmsBoard(
+        Hardware(layout, radiator, radiator.port_ohm, cells_per_wavelength=cells, **keys)
+    )
 
 
 def resonance(reflection):
@@ -76,7 +78,9 @@ def against_finite_elements(cells=20):
     data = json.loads((Path(__file__).parent / "data" / "patch-pair-emerge.json").read_text())
     sampled = np.array(data["s_real"]) + 1j * np.array(data["s_imag"])
     theirs = np.column_stack([_two_poles(data["ratios"], s) for s in sampled.T])
-    pair = board(Patch(**data["patch"]), [(0, 0), (data["spacing"], 0)], cells, ground_margin=data["margin"])
+    pair = board(
+        Patch(**data["patch"]), [(0, 0), (data["spacing"], 0)], cells, ground_margin=data["margin"]
+    )
     ours, response = pair.scattering(0, RATIOS), next(pair.drive_each([0]))
     return {
         "resonance": tuple(resonance(s[:, 0]) for s in (ours, theirs)),
@@ -90,4 +94,6 @@ def as_drawn(radiator, folder):
     """The same element, saved as CSXCAD's XML and read as a user's."""
     path = Path(folder, "twin.xml")
     path.write_bytes(board(radiator).viewer_xml())
-    return replace(resolve_element(path.name, path.parent, 1e9).source, settles_in=radiator.ring_down)
+    return replace(
+        resolve_element(path.name, path.parent, 1e9).source, settles_in=radiator.ring_down
+    )

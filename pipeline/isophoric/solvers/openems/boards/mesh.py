@@ -1,7 +1,7 @@
 """Repeat an element's mesh on the sites, so that every element has the very same cells."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np

@@ -24,7 +24,9 @@ def periodic(element: Assembly, axis: int, period: float) -> tuple[Assembly, Flo
     own = np.array(element.lines[axis])
     places, facing = _features(element, axis)
     # The last line inside the metal, and the next one.
-    inner = np.where(facing > 0, np.searchsorted(own, places + 1e-9) - 1, np.searchsorted(own, places - 1e-9))
+    inner = np.where(
+        facing > 0, np.searchsorted(own, places + 1e-9) - 1, np.searchsorted(own, places - 1e-9)
+    )
     acting = own[inner] + _REACH * (own[inner + facing] - own[inner])
     aims = np.where(facing == 0, places, acting)
     fewest = math.ceil(period / np.median(np.diff(own)))

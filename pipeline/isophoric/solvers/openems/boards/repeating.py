@@ -47,7 +47,10 @@ def drawn_lines(element: Assembly, axis: int, sites: FloatArray, cell: float) ->
     own = np.array(element.lines[axis])
     widths = np.diff(own)
     is_even = np.ptp(widths) < 1e-6 * widths[0]
-    if is_even and np.abs((even := even_lines(element, axis, sites)).sites - sites).max() <= _ON_NODE:
+    if (
+        is_even
+        and np.abs((even := even_lines(element, axis, sites)).sites - sites).max() <= _ON_NODE
+    ):
         return even
     ordered = np.sort(sites)
     columns = ordered[np.diff(ordered, prepend=-np.inf) > _ON_NODE]

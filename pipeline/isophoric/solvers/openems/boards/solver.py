@@ -202,7 +202,11 @@ class OpenEmsBoard(Solver):
         )
 
     def _response(
-        self, volts: ComplexArray, runs: list[tuple[complex, _Run]], incident_w: float | None, checks: dict[str, float]
+        self,
+        volts: ComplexArray,
+        runs: list[tuple[complex, _Run]],
+        incident_w: float | None,
+        checks: dict[str, float],
     ) -> Response:
         hardware, timing = (
             self.hardware,
