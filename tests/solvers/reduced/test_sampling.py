@@ -16,7 +16,7 @@ from isophoric.radiators.patch import Patch
 from isophoric.solvers.nec2.solver import Nec2
 from isophoric.solvers.reduced import sampling
 from isophoric.solvers.reduced.equations import factored
-from isophoric.solvers.reduced.sampling import Fit, sample_lattice
+from isophoric.solvers.reduced.sampling import Fit, sample_lattices
 from reference import DATA, NEC2_PATTERNS, layout_named
 
 SHORT = Dipole(length=0.15, radius=0.002, axis="z", height=0.09)
@@ -26,7 +26,7 @@ PATCH = Patch(0.25, 0.34, 0.08, 0.03, 3.38)
 
 def test_a_fit_to_12_dipoles_gives_the_s_matrix_of_36():
     layout, dipole = layout_named(NEC2_PATTERNS[0]["layout"]), Dipole(height=0.25)
-    (modes,) = Fit(Nec2, dipole, sample_lattice(dipole, layout), 20.0, (1.0,)).modes()
+    (modes,) = Fit(Nec2, dipole, next(sample_lattices(dipole, layout)), 20.0, (1.0,)).modes()
     s = np.eye(36) - 2 * 73 * factored(modes, layout, 73, np.eye(36)).values[:, 0]
     error = np.abs(s - skrf.Network(DATA / "nec2-menon-8x8.s36p").s).max()
     assert error < min(0.02, 2 * modes.checks["fit_s_error"] + 0.005)
@@ -103,4 +103,4 @@ def test_a_fit_that_misses_its_check_returns_nothing(shared_cache, monkeypatch):
     ],
 )
 def test_the_samples_stand_as_close_as_the_sites(sites, basis):
-    assert sample_lattice(PATCH, sites).basis == pytest.approx(np.array(basis))
+    assert next(sample_lattices(PATCH, sites)).basis == pytest.approx(np.array(basis))

@@ -1,6 +1,7 @@
 """The modes of each kind of radiator: in closed form for wires, and fitted for the rest."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from isophoric.errors import InputError
@@ -12,7 +13,7 @@ from isophoric.solvers.hardware import CELLS_PER_WAVELENGTH
 from isophoric.solvers.reduced.crossed import CrossedModes
 from isophoric.solvers.reduced.fitting import mode_count
 from isophoric.solvers.reduced.modes import Modes
-from isophoric.solvers.reduced.sampling import Fit, sample_lattice
+from isophoric.solvers.reduced.sampling import Fit, sample_lattices
 from isophoric.solvers.reduced.wires import WireModes
 from isophoric.solvers.registry import SOLVERS
 
@@ -65,7 +66,15 @@ def fit_of(
     sites: Placement | None,
     ratios: Sequence[float] = (1.0,),
 ) -> Fit:
-    for source in SOLVERS["openems"].able_for(radiator):
-        lattice = sample_lattice(radiator, sites)
-        return Fit(source, radiator, lattice, float(cells_per_wavelength), tuple(ratios))
-    raise InputError(f"the reduced solver cannot model this element ({radiator.description})")
+    """On the sites' own lattice, where openEMS can mesh that."""
+    if not (source := next(SOLVERS["openems"].able_for(radiator), None)):
+        raise InputError(f"the reduced solver cannot model this element ({radiator.description})")
+    *preferred, last = (
+        Fit(source, radiator, lattice, float(cells_per_wavelength), tuple(ratios))
+        for lattice in sample_lattices(radiator, sites)
+    )
+    for fit in preferred:
+        with suppress(InputError):
+            fit.refuse()
+            return fit
+    return last

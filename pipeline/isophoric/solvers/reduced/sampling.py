@@ -1,7 +1,7 @@
 """The few small arrays that an element is fitted to and checked on; and the fit's cache."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -42,8 +42,8 @@ _LEAST_GAP = 0.02
 _LEAST_REACH = 0.1
 
 
-def sample_lattice(radiator: Radiator, sites: Placement | None) -> Lattice:
-    """The lattice of `sites`; or, if that is wide or there is none, a rectangle as close as they.
+def sample_lattices(radiator: Radiator, sites: Placement | None) -> Iterator[Lattice]:
+    """The lattice of `sites`, unless it is wide or there is none; then a rectangle as close.
 
     Modes hold for elements further apart than those that they were fitted to, but not for nearer.
     """
@@ -51,14 +51,14 @@ def sample_lattice(radiator: Radiator, sites: Placement | None) -> Lattice:
         a, b = basis = reduce_basis(sites.lattice.basis)
         crowded = radiator.touches(np.array([a, b, a + b, a - b]), _LEAST_GAP).any()
         if np.hypot(*b) < _WIDEST_SPACING and not crowded:
-            return Lattice(*basis.tolist())
+            yield Lattice(*basis.tolist())
     spacing = np.maximum(np.add(radiator.footprint, _ROOMY_GAP), 0.5)
     if sites is not None:
         pairs = KDTree(sites.positions / spacing).query_pairs(1, p=np.inf, output_type="ndarray")
         apart = np.abs(sites.positions[pairs[:, 0]] - sites.positions[pairs[:, 1]])
         across = (apart - radiator.footprint).argmax(axis=1)
         np.minimum.at(spacing, across, apart[range(len(apart)), across])
-    return Lattice(*np.diag(spacing.round(6)).tolist())
+    yield Lattice(*np.diag(spacing.round(6)).tolist())
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,10 @@ class Fit:
 
 
 def _basis(radiator: Radiator, ratio: float) -> Multipoles:
-    reach = np.hypot(np.divide(radiator.footprint, 2), radiator.height or 0)
+    is_upright = radiator.span > max(radiator.footprint)
+    reach = np.hypot(
+        np.divide(radiator.footprint, 2), radiator.height or is_upright * radiator.span / 2
+    )
     x, y = (np.maximum(reach, _LEAST_REACH) * ratio).tolist()
     layers = getattr(radiator, "layers", None) or ()
     stack = tuple((layer.permittivity, layer.thickness * ratio) for layer in layers)
