@@ -17,7 +17,10 @@ from isophoric.solvers.reduced.fitted import FittedModes
 from isophoric.solvers.reduced.measurement import Measurement, Misfit
 from isophoric.solvers.reduced.multipoles import Multipoles
 
-_UNDRIVEN_MODES = 2
+# More are added, up to the most, while the cluster's patterns are missed by more than enough.
+_UNDRIVEN_MODES, _MOST_UNDRIVEN_MODES, _NEAR_ENOUGH = 2, 4, 0.01
+# Alone, an element may have other mesh lines than on the lattice, and so another resonance.
+_WEIGHTS = (0.3, 1.0)
 # What it costs, in √W of misfit, to move a parameter by its natural size.
 _PRIOR = 0.003
 _MOST_STEPS = 30
@@ -25,6 +28,7 @@ _LEAST_GAIN = 0.01
 
 
 def mode_count(ports: int) -> int:
+    """That of most fits. Far from its resonance, an element may get two more."""
     return 2 * ports + _UNDRIVEN_MODES
 
 
@@ -32,7 +36,9 @@ def fit(basis: Multipoles, alone: Measurement, cluster: Measurement) -> FittedMo
     """The modes that come nearest to both. Every port of the lone element must be driven."""
     misfits, ohm = (Misfit(basis, alone), Misfit(basis, cluster)), alone.port_ohm
     modes = _settled(_driven_modes(basis, misfits[0]), misfits)
-    for _ in range(_UNDRIVEN_MODES):
+    for added in range(_MOST_UNDRIVEN_MODES):
+        if added >= _UNDRIVEN_MODES and misfits[1].errors(modes)[1] < _NEAR_ENOUGH:
+            break
         trials = _with_one_more(modes, ohm)
         best = min(trials, key=lambda trial: np.square(_residuals(trial, misfits)).sum())
         modes = _settled(best, misfits)
@@ -40,7 +46,8 @@ def fit(basis: Multipoles, alone: Measurement, cluster: Measurement) -> FittedMo
 
 
 def _residuals(modes: FittedModes, misfits: Sequence[Misfit]) -> FloatArray:
-    waves = np.concatenate([misfit.waves(modes).ravel() for misfit in misfits])
+    weighted = zip(_WEIGHTS, misfits, strict=True)
+    waves = np.concatenate([weight * misfit.waves(modes).ravel() for weight, misfit in weighted])
     return np.r_[waves.real, waves.imag]
 
 
@@ -98,8 +105,8 @@ def _settled(start: FittedModes, misfits: Sequence[Misfit]) -> FittedModes:
 
     def jacobian(steps: FloatArray) -> FloatArray:
         (modes, root), rows = moved(steps), []
-        for misfit in misfits:
-            by_shapes, by_inner = misfit.slopes(modes)
+        for weight, misfit in zip(_WEIGHTS, misfits, strict=True):
+            by_shapes, by_inner = (weight * part for part in misfit.slopes(modes))
             both = (by_inner + by_inner.mT).reshape(-1, size, size)
             inner = (1j * both * stiffness)[:, *lower], (both @ root * np.sqrt(ohm))[:, *lower]
             rows.append(np.hstack([by_shapes.reshape(len(both), -1) * shape_size, *inner]))

@@ -26,7 +26,7 @@ from isophoric.solvers.solver import Solver
 _log = logging.getLogger(__name__)
 
 # Raise it when a change alters the fitted numbers.
-REVISION = 1
+REVISION = 2
 S_ERROR_LIMIT = 0.05
 PATTERN_ERROR_LIMIT = 0.1
 # Masks, with the elements that are driven: alone, the cluster, and the array of the check.

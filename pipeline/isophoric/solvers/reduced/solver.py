@@ -146,7 +146,9 @@ class Reduced(Solver):
                 fields[:, index] += factors[:, mode, None] * alone
             current[:, index] = (modes.feed @ currents.values).mT.reshape(len(drives), -1)
             lost.append(modes.lost_w(currents))
-        checks = _worst([modes.checks for modes, _ in self._band])
+        checks = _worst(
+            [modes.checks | {"modes_per_element": modes.feed.shape[1]} for modes, _ in self._band]
+        )
         for drive, volts in enumerate(drives):
             yield Response(
                 solver_version=self.version(),
@@ -156,7 +158,7 @@ class Reduced(Solver):
                 grid=grid,
                 fields=fields[drive].reshape(-1, 2, *grid.shape),
                 centre=hardware.centre,
-                checks=checks | {"modes_per_element": self._modes_an_element},
+                checks=dict(checks),
                 lost_w={way: np.array([each[way][drive] for each in lost]) for way in lost[0]},
             )
 
