@@ -207,13 +207,9 @@ def tolerance(result: Result) -> Table:
         for quantity in facts.judged_quantities(result)
         if any(quantity in run.values for run in runs.values())
     ]
-    if all(run.chances for run in runs.values()):
-        intervals = [map(percent, run.chance_interval) for run in runs.values()]
-        cells = [
-            Cell(percent(run.chance), f"95% interval: {low} to {high}")
-            for run, (low, high) in zip(runs.values(), intervals, strict=True)
-        ]
-        rows.append(["Chance of meeting every requirement", *cells])
+    chances = [_chance(result, result.models[name]) for name in runs]
+    if any(cell.text for cell in chances):
+        rows.append(["Chance of meeting every requirement", *chances])
     errors = first.errors
     note = (
         f"The median, and the 5th to 95th percentile, of {errors.trials} trials with errors of "
@@ -233,6 +229,13 @@ def _fails(angle_deg: float | None) -> Cell:
     if math.isnan(angle_deg):
         return Cell("holds throughout")
     return Cell(f"fails at {number(angle_deg, 'g')}°", tone="doubt")
+
+
+def _chance(result: Result, model: Model) -> Cell:
+    if model.tolerance is None or facts.chance_of(result, model) is None:
+        return Cell("")
+    low, high = map(percent, model.tolerance.chance_interval)
+    return Cell(percent(model.tolerance.chance), f"95% interval: {low} to {high}")
 
 
 def _spread(run: Tolerance, quantity: str) -> Cell:

@@ -141,6 +141,12 @@ def certified(verdict: Verdict) -> bool | None:
     return None if verdict.required is None else verdict.certified
 
 
+def chance_of(result: Result, model: Model) -> float | None:
+    """That of meeting every requirement with random errors, if the model can judge them all."""
+    trials, required = model.tolerance, result.require.limits.keys()
+    return trials.chance if trials and required and required <= trials.chances.keys() else None
+
+
 def paper_figure(result: Result, source: str, quantity: str) -> float | None:
     """`source` is one of `PAPER_SOURCES`."""
     return result.paper.get(source, {}).get(quantity)

@@ -64,8 +64,8 @@ def requirement_findings(result: Result) -> Iterator[Finding]:
         if holding.state is State.MET_NARROWLY:
             sentences.append("The solvers differ by more than that margin.")
         yield Finding(lead, "".join(f"\n{one}" for one in sentences), holding.state.tone)
-    chances = {m.name: m.tolerance.chance for m in facts.models_of(result) if m.tolerance}
-    if chances and result.require.limits:
+    found = {model.name: facts.chance_of(result, model) for model in facts.models_of(result)}
+    if chances := {name: chance for name, chance in found.items() if chance is not None}:
         shares = [f"{percent(chance)} ({model_label(name)})" for name, chance in chances.items()]
         text = f"The share of trials that meet every requirement is {listed(shares)}."
         yield Finding(

@@ -62,7 +62,6 @@ def write_summary(path: Path, results: Sequence[Result], failures: Mapping[str, 
 
 def _row(result: Result, model: Model) -> Row:
     layout, is_baseline = model.layout, model.name not in result.models
-    trials = model.tolerance if result.require.limits else None
     required = [verdict for verdict in model.verdicts if verdict.required is not None]
     met = facts.unanimous(verdict.met for verdict in required)
     row: Row = {
@@ -81,7 +80,7 @@ def _row(result: Result, model: Model) -> Row:
         "sll_db_sky_left_out": facts.share_in_m(model, result.steer),
         **_over_scan_and_band(result, model),
         "power_balance": model.checks.get("power_balance"),
-        "tolerance_chance": trials.chance if trials else None,
+        "tolerance_chance": facts.chance_of(result, model),
         "solver_version": model.solver_version,
         "sweep": facts.sweep_of(result),
         **{f"sweep.{key}": label for key, label in facts.swept_values(result).items()},

@@ -1,5 +1,6 @@
 """A figure against the steering angle, in one plane or over a cone, and against frequency."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
@@ -13,6 +14,7 @@ from isophoric.report.graphs import graph
 from isophoric.report.graphs.graph import Graph, Series
 from isophoric.report.wording import model_label, number
 from isophoric.results.result import Model, Result
+from isophoric.verdicts.envelope import cone_steerings
 from isophoric.verdicts.requirements import is_floor
 
 # These grow without limit, and would flatten the rest of their graph.
@@ -38,7 +40,7 @@ def cone_graph(result: Result, model: str | None, quantity: str) -> Graph:
     def curve(shown: Model) -> _Curve | None:
         if not has_cone(result, shown):
             return None
-        envelope, rings = shown.envelope, _rings(shown)
+        envelope, rings = shown.envelope, _rings(result, shown)
         worst = {
             name: np.array(
                 [
@@ -66,15 +68,17 @@ def band_figure_graph(result: Result, model: str | None, quantity: str) -> Graph
 
 
 def has_cone(result: Result, model: Model) -> bool:
-    return bool(result.design.get("scan_cone_deg")) and len(_rings(model)) > 1
+    return bool(result.design.get("scan_cone_deg")) and len(_rings(result, model)) > 1
 
 
-def _rings(model: Model) -> dict[float, list[int]]:
-    """The envelope's steerings by angle from broadside, where they go all round."""
-    steerings, rings = model.envelope.steerings, dict[float, list[int]]()
-    for index in np.argsort([abs(steer.theta_deg) for steer in steerings]).tolist():
-        rings.setdefault(abs(steerings[index].theta_deg), []).append(index)
-    return {theta: members for theta, members in rings.items() if not theta or len(members) > 4}
+def _rings(result: Result, model: Model) -> dict[float, list[int]]:
+    """The envelope's steerings on each ring of the cone, if it has that ring all round."""
+    theta = np.abs([steer.theta_deg for steer in model.envelope.steerings])
+    asked = Counter(
+        x.theta_deg for x in cone_steerings(result.design["scan_cone_deg"], model.layout)
+    )
+    rings = {angle: np.flatnonzero(np.isclose(theta, angle)).tolist() for angle in asked}
+    return {angle: members for angle, members in rings.items() if len(members) >= asked[angle] / 2}
 
 
 def _figure_graph(

@@ -27,7 +27,7 @@ _LEFT, _RIGHT, _ABOVE, _BELOW = 0.72, 0.14, 0.26, 0.48
 _COLOUR_BAR, _NAME, _LEGEND_ROW = 0.94, 0.22, 0.18
 # With its margins, one column of a two-column journal.
 _PRINTED_PANEL = (2.64, 1.8)
-_SLANTED_LETTER, _LEGEND_LETTER, _LEGEND_HANDLE = 0.06, 0.062, 0.5
+_DIGIT, _SLANTED_LETTER, _LEGEND_LETTER, _LEGEND_HANDLE = 0.09, 0.06, 0.062, 0.5
 
 
 @contextmanager
@@ -40,7 +40,8 @@ def composed(sheet: Sheet) -> Iterator[Figure]:
         figure = Figure()
         axes = [panel(ax=figure.add_axes((0, 0, 1, 1))) for panel in panels]
         below = _BELOW + _SLANTED_LETTER * _longest_slanted_label(axes[0])
-        cell_width = _LEFT + panel_width + (_COLOUR_BAR if axes[0].child_axes else _RIGHT)
+        margin = _LEFT + _DIGIT * max(len(f"{max(map(abs, axes[0].get_ylim())):.0f}") - 3, 0)
+        cell_width = margin + panel_width + (_COLOUR_BAR if axes[0].child_axes else _RIGHT)
         cell_height = below + panel_height + (_ABOVE if axes[0].get_title() else 0.1)
         width, rows = columns * cell_width, math.ceil(len(axes) / columns)
         legend_height = _gather_legends(figure, axes, width)
@@ -48,7 +49,7 @@ def composed(sheet: Sheet) -> Iterator[Figure]:
         figure.set_size_inches(width, height)
         for index, ax in enumerate(axes):
             row, column = divmod(index, columns)
-            left = column * cell_width + _LEFT
+            left = column * cell_width + margin
             bottom = legend_height + (rows - 1 - row) * cell_height + below
             ax.set_position(
                 (left / width, bottom / height, panel_width / width, panel_height / height)

@@ -29,10 +29,12 @@ def plot_layout(
 
 def draw_elements(ax: Axes, plan: FloorPlan) -> None:
     draw_sites(ax, plan)
-    discs(ax, plan, plan.fed, 0.2 if plan.outline else 0.62).set_facecolor(BLUE)
-    ax.plot([], [], "o", color=BLUE, markersize=5, label="element")
+    # A disc in the middle of a sheet would pass for its probe.
+    if not any(np.allclose(line[0], line[-1]) for line in plan.outline):
+        discs(ax, plan, plan.fed, 0.25 if plan.outline else 0.62).set_facecolor(BLUE)
+        ax.plot([], [], "o", color=BLUE, markersize=5, label="element")
     if plan.outline:
-        _draw_outlines(ax, plan, plan.fed, BLUE, "outline, to scale")
+        _draw_outlines(ax, plan, plan.fed, BLUE, "fed, to scale")
 
 
 def draw_sites(ax: Axes, plan: FloorPlan) -> None:
@@ -66,4 +68,5 @@ def discs(ax: Axes, plan: FloorPlan, centres: FloatArray, share: float) -> Ellip
 
 def _draw_outlines(ax: Axes, plan: FloorPlan, sites: FloatArray, colour: str, label: str) -> None:
     lines = [at + line for line in plan.outline for at in sites]
-    ax.add_collection(LineCollection(lines, color=colour, linewidth=0.8, label=label))
+    drawn = LineCollection(lines, edgecolor=colour, facecolor=(colour, 0.3), lw=0.8, label=label)
+    ax.add_collection(drawn)
