@@ -18,7 +18,7 @@ from isophoric.report.wording import (
     percent,
     quantity_heading,
 )
-from isophoric.results.result import Result
+from isophoric.results.result import Model, Result
 from isophoric.verdicts.requirements import is_floor
 from isophoric.verdicts.tolerance import Tolerance
 

@@ -1,6 +1,7 @@
 """The table that ends a run. It imports no plotting library, so that it prints at once."""
 
 import math
+import re
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -9,6 +10,7 @@ from isophoric.report.floor_plan import floor_plan, layout_text
 from isophoric.report.scope import State, scope_of, worst_of
 from isophoric.report.wording import UNDEFINED, counted, model_label, printable, share_text
 from isophoric.results.result import Model, Result
+from isophoric.verdicts.envelope import Case
 from isophoric.verdicts.requirements import is_floor, satisfies
 
 WIDTH = 110
@@ -132,6 +134,8 @@ def _sweep_lines(base: str, members: list[Result]) -> Iterator[str]:
     for result in members:
         scope = scope_of(result)
         reason = "; ".join(sentence for _, sentence in scope.sentences(_short))
+        own = re.escape(Case(0, result.steer, 0).place(with_frequency=False))
+        reason = re.sub(rf"at {own}(?=;| \()", "as designed", reason)
         mark = f" [{reasons.setdefault(reason, len(reasons) + 1)}]" if reason else ""
         label = printable(", ".join(facts.swept_values(result).values()))
         figures = (_worst_marked(result, quantity) for quantity in quantities)
@@ -148,10 +152,10 @@ def _sweep_lines(base: str, members: list[Result]) -> Iterator[str]:
 
 def _key(results: Sequence[Result], is_whole: bool) -> list[str]:
     shares = sorted(x for r in results if (x := facts.share_in_m(r.model(), r.steer)) is not None)
-    sentences = ["! misses its requirement."]
-    if any(result.bounds for result in results):
-        sentences = ["! misses its requirement, * breaks its bound."]
-        sentences += ["certified: by the bound alone, without coupling."] * is_whole
+    is_asked, has_bounds = any(r.require.limits for r in results), any(r.bounds for r in results)
+    sentences = ["! misses its requirement."] * is_asked + ["* breaks its bound."] * has_bounds
+    if is_whole and is_asked and has_bounds:
+        sentences.append("certified: by the bound alone, without coupling.")
     if shares:
         span = " to ".join(dict.fromkeys(share_text(shares[end]) for end in (0, -1)))
         sentences.append(f"sll_db leaves out {span} of the sky; peak_sll_db leaves out nothing.")

@@ -14,7 +14,7 @@ from isophoric.report.graphs import graph
 from isophoric.report.graphs.graph import Graph, Series
 from isophoric.report.wording import model_label, number
 from isophoric.results.result import Model, Result
-from isophoric.verdicts.envelope import cone_steerings
+from isophoric.verdicts.cone import cone_steerings
 from isophoric.verdicts.requirements import is_floor
 
 # These grow without limit, and would flatten the rest of their graph.
