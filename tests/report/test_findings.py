@@ -1,7 +1,7 @@
 import math
-from dataclasses import replace
 
 from isophoric.report import findings
+from isophoric.scripting import run_design
 
 
 def said(result):
@@ -33,14 +33,14 @@ def test_an_undefined_figure_meets_nothing(analytic, with_sll):
     assert "undefined, so not met" in words and "nan" not in words
 
 
-def test_a_set_beside_a_layout_without_bounds_tells_what_the_guarantee_costs(result):
-    own, other = result.models["analytic"], result.baselines["random"]
-    refined = replace(result, bounds=None, models={"analytic": other}, baselines={"set": own})
+def test_the_set_beside_a_refined_layout_tells_what_the_guarantee_costs(analytic, tmp_path):
+    design = {"set": {"P": 6, "Q": 6}, "search": {"method": "refine", "budget": 30}}
+    refined = run_design(design, "refined", tmp_path)
+    theirs, ours = (refined.model(name).figures for name in ("difference-set", "analytic"))
     text = findings.cost_of_guarantee(refined).text.replace("\N{NO-BREAK SPACE}", " ")
-    assert (
-        f"−{-own.figures.peak_sll_db:.2f} dB against −{-other.figures.peak_sll_db:.2f} dB" in text
-    )
-    assert findings.cost_of_guarantee(result) is None
+    assert f"−{-theirs.peak_sll_db:.2f} dB against −{-ours.peak_sll_db:.2f} dB" in text
+    assert not list(findings.bound_findings(refined))
+    assert findings.cost_of_guarantee(analytic) is None
 
 
 def test_the_headline_counts_every_kind_of_outcome(sweep, lone_element):

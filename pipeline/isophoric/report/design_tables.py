@@ -1,6 +1,7 @@
 """The tables of one design's figures. A table that does not apply has no rows."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -132,8 +133,14 @@ def paper(result: Result) -> Table:
 def baselines(result: Result) -> Table:
     models = [result.models["analytic"], *result.baselines.values()] if result.baselines else []
     rows: list[Row] = [["Elements", *(str(model.layout.count) for model in models)]]
+
+    def cell(model: Model, quantity: str) -> Cell:
+        plain, bound = value_cell(model, quantity), facts.verdict_on(model, quantity).bound
+        notes = [plain.note, "" if bound is None else f"bound {number(bound)}"]
+        return replace(plain, note="; ".join(filter(None, notes)))
+
     rows += [
-        [quantity_heading(name), *(value_cell(model, name) for model in models)]
+        [quantity_heading(name), *(cell(model, name) for model in models)]
         for name in facts.quantities_of(result)
     ]
     headings = ["Without coupling", "this design", *result.baselines]

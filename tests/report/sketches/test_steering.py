@@ -5,10 +5,13 @@ import re
 import numpy as np
 import pytest
 
+from isophoric.cli.main import main
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.great_circle import Rays
 from isophoric.report import page
 from isophoric.scripting import run_design
+from isophoric.report.plots.sheets import sheets_of
+from machine import needs_openems
 
 
 def number(text):
@@ -82,11 +85,38 @@ def test_a_click_on_the_sky_moves_the_beam_there(result, tab, tmp_path):
 
 
 def test_too_much_data_is_cut_to_planes_and_then_left_out(result, tab, tmp_path, monkeypatch):
-    monkeypatch.setattr(page, "STEERING_BYTES", 2e5)
+    monkeypatch.setattr(page, "STEERING_BYTES", 3e5)
     assert "only the planes every 15° in φ" in opened(tab, result, tmp_path)
     assert (np.array(errors(tab, result, Direction(-40, 75))) < (0.02, 0.1, 0.003)).all()
     monkeypatch.setattr(page, "STEERING_BYTES", 1e3)
     assert "embedded patterns are left out" in opened(tab, result, tmp_path)
+
+
+def test_patterns_imported_without_s_steer_and_claim_no_match(tab, tmp_path):
+    fullwave = {"element": "dipole-over-ground", "solvers": ["reduced"], "ports": "each"}
+    design = {"frequency": "1 GHz", "set": {"P": 4, "Q": 4, "H": 6}, "element": "cosine-y"}
+    ours = run_design(design | {"search": "none", "fullwave": fullwave}, "ours", tmp_path)
+    assert main(["export", str(tmp_path / "ours"), "--out", str(tmp_path / "out")]) == 0
+    (index,) = (tmp_path / "out").glob("*.txt")
+    result = run_design({"frequency": "1 GHz", "imported": {"patterns": index}}, "theirs", tmp_path)
+    assert "Active VSWR – needs S" in opened(tab, result, tmp_path)
+    slide(tab, steer := Direction(30, 45))
+    gain = ours.drive(steer=steer).realized_gain_dbi
+    assert number(output(tab, "beam")) == pytest.approx(gain, abs=0.02)
+    assert tab.each("[data-port], .matrix", "e.outerHTML") == []
+    assert not {"vswr", "coupling"} & {sheet.plot for sheet in sheets_of(result)}
+
+
+@pytest.mark.slow
+@needs_openems
+def test_patches_steer_right_down_to_the_horizon(tab, tmp_path):
+    fullwave = {"element": "patch", "solvers": ["openems"], "ports": "each"}
+    (tmp_path / "three.csv").write_text("1,1\n1,0\n")
+    design = {"layout": tmp_path / "three.csv", "lattice": {"d1": [0.5, 0], "d2": [0, 0.5]}}
+    result = run_design(design | {"fullwave": fullwave}, "patches", tmp_path)
+    assert "Carried off in surface waves" in opened(tab, result, tmp_path)
+    worst = np.max([errors(tab, result, steer) for steer in STEERINGS], axis=0)
+    assert (worst < (0.02, 0.1, 0.003)).all(), worst
 
 
 @pytest.mark.slow

@@ -52,9 +52,13 @@ def steering(result: Result, model: Model, most_bytes: float) -> Steering | None
     radius = np.hypot(*(array.sites.positions - array.sites.centre).T).max()
     radius += 0.5 + (facts.ground_margin(result) or 0)
     samples = max(math.ceil(2 * np.pi * radius / _FILL), _FEWEST_SAMPLES)
-    half = samples // 2 + _REACH
-    theta_deg = np.arange(-half, half + 1) * 180 / samples
-    width = 1 if count >= _ELEMENTS_FOR_8_BITS else 2
+    # A small array can afford every stored theta, which a substrate's fall at the horizon needs.
+    is_small = count < _ELEMENTS_FOR_8_BITS
+    width, step_deg = (
+        (2, min(array.grid.step_deg, 180 / samples)) if is_small else (1, 180 / samples)
+    )
+    half = int(90 / step_deg) + _REACH
+    theta_deg = np.arange(-half, half + 1) * step_deg
 
     def size(planes: int) -> int:
         admittances = 4 * count**2 * np.count_nonzero(feed) * array.knows_s
@@ -73,7 +77,7 @@ def steering(result: Result, model: Model, most_bytes: float) -> Steering | None
     data = {
         "positions": (array.layout.positions - array.layout.centre).round(5).tolist(),
         "fields": _packed(fields * math.sqrt(scale), width),
-        **{"planes": planes, "half": half, "stepDeg": 180 / samples, "reach": _REACH},
+        **{"planes": planes, "half": half, "stepDeg": step_deg, "reach": _REACH},
         **{"hasAllPlanes": planes == samples, "top": top, "range": _RANGE_DB},
         "ports": _ports(array, beam, phased, incident) if array.knows_s else None,
     }
