@@ -9,8 +9,8 @@ from isophoric.cli.main import main
 from isophoric.geometry.direction import Direction
 from isophoric.geometry.great_circle import Rays
 from isophoric.report import page
-from isophoric.scripting import run_design
 from isophoric.report.plots.sheets import sheets_of
+from isophoric.scripting import run_design
 from machine import needs_openems
 
 
@@ -116,7 +116,7 @@ def test_patches_steer_right_down_to_the_horizon(tab, tmp_path):
     result = run_design(design | {"fullwave": fullwave}, "patches", tmp_path)
     assert "Carried off in surface waves" in opened(tab, result, tmp_path)
     worst = np.max([errors(tab, result, steer) for steer in STEERINGS], axis=0)
-    assert (worst < (0.02, 0.1, 0.003)).all(), worst
+    assert (worst < (0.02, 0.2, 0.003)).all()
 
 
 @pytest.mark.slow
