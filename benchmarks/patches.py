@@ -124,7 +124,7 @@ def baseline() -> None:
 
 
 def equal() -> None:
-    """Each against isophoric's mesh twice as fine. The tutorial's probe is as thick as its cells make it."""
+    """Each against isophoric's mesh twice as fine, with the probe of the tutorial's cells."""
     patch, sites = replace(cases.MATCHED, probe_radius=0.0065), [(0, 0), (0.5, 0), (0, 0.5)]
     coarse, fine = (cases.board(patch, sites, cells) for cells in (20, 40))
     truth = fine.scattering(0, cases.RATIOS[::10])
@@ -135,9 +135,8 @@ def equal() -> None:
         peaks_db = 20 * np.log10(
             np.abs(column[:, 1:]).max(axis=0) / np.abs(truth[:, 1:]).max(axis=0)
         )
-        print(
-            f"{name}: S within {np.abs(column - truth).max():.3f}; peak coupling {peaks_db.round(2)} dB"
-        )
+        apart = np.abs(column - truth).max()
+        print(f"{name}: S within {apart:.3f}; peak coupling {peaks_db.round(2)} dB")
 
 
 if __name__ == "__main__":

@@ -16,6 +16,8 @@ designs:
     search: none
     fullwave: {element: dipole-over-ground, ports: each}
 """
+# More than one run of openEMS takes.
+TEN_PORTS = SIX_PORTS.replace("six", "ten").replace("H: 6", "H: 10")
 COMMAND = [sys.executable, "-m", "isophoric", "run", "study.yaml"]
 
 

@@ -15,6 +15,7 @@ HERTZ = 5.8e9
 MILLIMETRES = 299.792458 / 5.8
 EXAMPLE = (ELEMENTS / "drawn" / "inset-patch.xml").read_text()
 BOX = '<Box Priority="20"><P1 X="-3" Y="-3" Z="{}"/><P2 X="3" Y="3" Z="{}"/></Box>'
+BLOCK = BOX.format(0, 1.524)
 PORT = (
     '<LumpedElement Name="port_resist_2" Direction="2" R="{}"><Primitives><Box>'
     '<P1 X="3" Y="0" Z="1.524"/><P2 X="3" Y="0" Z="0"/></Box></Primitives></LumpedElement>'
@@ -25,7 +26,7 @@ def added(part):
     return EXAMPLE.replace("</Properties>", part + "</Properties>")
 
 
-def part(tag, shape=BOX.format(0, 1.524), inner=""):
+def part(tag, shape=BLOCK, inner=""):
     return added(f'<{tag} Name="extra"><Primitives>{shape}</Primitives>{inner}</{tag}>')
 
 

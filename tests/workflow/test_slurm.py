@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from running import COMMAND, SIX_PORTS, assert_same_fields, run, summary
+from running import COMMAND, TEN_PORTS, assert_same_fields, run, summary
 
 CONFIGURATION = """
 ClusterName=test
@@ -145,11 +145,10 @@ def test_jobs_that_slurm_forgets_without_accounting_are_judged_by_their_outputs(
 @pytest.mark.parametrize("min_job_age", [3600])
 def test_a_cluster_run_with_a_cancelled_job_equals_the_local_one(cluster, tmp_path):
     local, remote = tmp_path / "local", tmp_path / "on the cluster"
-    study = SIX_PORTS.replace("six", "ten").replace("H: 6", "H: 10")  # more than one job takes
-    run(local, study)
+    run(local, TEN_PORTS)
     remote.mkdir()
     (scratch := tmp_path / "scratch").mkdir()
-    (remote / "study.yaml").write_text(f"{study}execution: {{scratch: {scratch}}}\n")
+    (remote / "study.yaml").write_text(f"{TEN_PORTS}execution: {{scratch: {scratch}}}\n")
     workflow = submit(cluster, remote)
     until(lambda: list(scratch.glob("*/*/scene.json")) or workflow.poll() is not None)
     running = ask("squeue", "-ht", "running", "-o", "%i,%k")

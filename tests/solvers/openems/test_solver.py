@@ -82,12 +82,12 @@ def test_the_steered_8x8_array_agrees_with_nec2c():
 
 
 def test_a_column_of_s_agrees_with_nec2c():
-    (run,) = OpenEms(Hardware(layout_named("Menon 8x8"), Dipole(height=0.25), 73)).drive_each([16])
-    error = np.abs(
-        run.outgoing_waves(73)[0] - skrf.Network(DATA / "nec2-menon-8x8.s36p").s[0, :, 16]
-    )
-    assert error[16] < 0.026
-    assert np.delete(error, 16).max() < 0.015
+    solver, port = OpenEms(Hardware(layout_named("Menon 8x8"), Dipole(height=0.25), 73)), 19
+    (run,) = solver.drive_each([port])  # the second of its group, so it follows another's turn
+    expected = skrf.Network(DATA / "nec2-menon-8x8.s36p").s[0, :, port]
+    error = np.abs(run.outgoing_waves(73)[0] - expected)
+    assert error[port] < 0.026
+    assert np.delete(error, port).max() < 0.015
 
 
 @pytest.mark.slow

@@ -155,7 +155,9 @@ def test_the_drawn_example_runs_as_a_study_on_staggered_rows():
     assert abs(board(result.radiator).scattering(0, ONE).item()) < 0.1
 
 
-@pytest.mark.parametrize(("fault", "words"), [("diverge", "diverged"), ("stop-early", "cut short")])
+@pytest.mark.parametrize(
+    ("fault", "words"), [("diverge", "diverged"), ("stop-early", "stopped early")]
+)
 def test_a_faulty_run_gives_no_number(tmp_path, monkeypatch, fault, words):
     monkeypatch.setenv("ISOPHORIC_OPENEMS_PYTHON", faulty_openems(tmp_path, fault))
     with pytest.raises(SolverError, match=words):
