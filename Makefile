@@ -2,8 +2,10 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 export PATH := $(CURDIR)/$(BIN):$(PATH)
+# Every job and many tests start an interpreter, which would compile the package each time.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: setup openems run test test-slow test-slurm test-soak validate lint lock
+.PHONY: setup openems run test test-slow test-slurm test-soak validate docs lint lock
 
 setup: .venv/installed openems
 
@@ -43,6 +45,9 @@ test-soak: setup
 validate: setup
 	$(BIN)/isophoric run workflows/studies/validation.yaml --cores $(CORES)
 	$(BIN)/python benchmarks/validation.py
+
+docs: setup
+	$(BIN)/python scripts/write_docs.py pictures
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
+import scipy  # its slow parts then load on first use
 from numpy.typing import ArrayLike
-from scipy.interpolate import RectBivariateSpline
 
 from isophoric.errors import InputError
 from isophoric.geometry.arguments import warn_past_horizon
@@ -63,10 +63,11 @@ class TabulatedElement:
     values: FloatArray
 
     @cached_property
-    def _spline(self) -> RectBivariateSpline:
+    def _spline(self) -> "scipy.interpolate.RectBivariateSpline":
         phi = np.concatenate([self.phi_deg - 360, self.phi_deg, self.phi_deg + 360])
         degree = min(3, self.theta_deg.size - 1)
-        return RectBivariateSpline(self.theta_deg, phi, np.tile(self.values, 3), kx=degree)
+        values = np.tile(self.values, 3)
+        return scipy.interpolate.RectBivariateSpline(self.theta_deg, phi, values, kx=degree)
 
     def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
         """Linear power towards the direction cosines (u, v), behind the array if `below`."""

@@ -4,9 +4,9 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
-from scipy.constants import speed_of_light
 
 from isophoric.errors import InputError
+from isophoric.geometry.arrays import SPEED_OF_LIGHT
 from isophoric.geometry.direction import Direction
 from isophoric.radiation.beam import Beam
 from isophoric.report.wording import TRUE_DIRECTIVITY
@@ -160,7 +160,7 @@ def share_in_m(model: Model, steer: Direction) -> float | None:
 def wavelength_mm(result: Result) -> float | None:
     """None unless the study states the frequency: a solver otherwise runs at a nominal one."""
     is_stated = result.frequency_hz and result.design.get("frequency_stated", True)
-    return 1e3 * speed_of_light / result.frequency_hz if result.frequency_hz and is_stated else None
+    return 1e3 * SPEED_OF_LIGHT / result.frequency_hz if result.frequency_hz and is_stated else None
 
 
 def ground_margin(result: Result) -> float | None:

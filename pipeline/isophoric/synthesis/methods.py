@@ -44,7 +44,10 @@ def as_given(problem: Problem, progress: Progress) -> Outcome:
 def by_difference_set(problem: Problem, progress: Progress) -> Outcome:
     assert isinstance(problem.sites, Torus)
     sites, require = problem.sites, problem.require.of_pattern
-    problem = replace(problem, generators=sites.generators, lattice=sites.lattice, require=require)
+    # The shifts on a given lattice need one set alone, and building the others takes a second.
+    is_one_enough = sites.lattice and problem.search.method in ("none", "shifts")
+    generators = sites.first_generator if is_one_enough else sites.generators
+    problem = replace(problem, generators=generators, lattice=sites.lattice, require=require)
     choice = choose(problem)
     found = search(problem, choice.generators, choice.lattice, progress)
     return Outcome(

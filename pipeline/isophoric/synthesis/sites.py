@@ -49,14 +49,21 @@ class Torus(Sites):
         return tuple(map(DifferenceSet, self.masks))
 
     @property
+    def first_generator(self) -> tuple[DifferenceSet, ...]:
+        """`generators[:1]`, without the cost of building the others."""
+        if self.size:
+            return (catalogue.first_generator(self.size[:2], self.size[2]),)
+        return self.generators[:1]
+
+    @property
     def every_site(self) -> Placement | None:
         return self.unsearched and filled(self.unsearched)
 
     @property
     def unsearched(self) -> Placement | None:
-        if self.lattice and self.size:
-            return Layout(catalogue.first_generator(self.size[:2], self.size[2]).mask, self.lattice)
-        return Layout(self.masks[0], self.lattice) if self.lattice and self.masks else None
+        if self.lattice and (self.size or self.masks):
+            return Layout(self.first_generator[0].mask, self.lattice)
+        return None
 
     @property
     def record(self) -> dict[str, Any]:

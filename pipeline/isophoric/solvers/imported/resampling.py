@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy  # its slow parts then load on first use
 
 from isophoric.formats.patterns.fields import FieldTable
 from isophoric.geometry.arrays import ComplexArray, FloatArray
@@ -34,11 +34,16 @@ class Resampling:
     @cached_property
     def _down(self) -> FloatArray:
         held, wanted = self.sphere.theta_deg, self.grid.theta_deg
-        return CubicSpline(held, np.eye(held.size))(wanted) * (wanted <= held[-1] + 1e-6)[:, None]
+        return (
+            scipy.interpolate.CubicSpline(held, np.eye(held.size))(wanted)
+            * (wanted <= held[-1] + 1e-6)[:, None]
+        )
 
     @cached_property
     def _around(self) -> FloatArray:
         held = self.sphere.phi_deg
         closed = np.eye(held.size)[[*range(held.size), 0]]
-        spline = CubicSpline(np.append(held, held[0] + 360), closed, bc_type="periodic")
+        spline = scipy.interpolate.CubicSpline(
+            np.append(held, held[0] + 360), closed, bc_type="periodic"
+        )
         return spline(self.grid.phi_deg)

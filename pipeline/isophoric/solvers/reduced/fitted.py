@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy  # its slow parts then load on first use
 
 from isophoric.geometry.arrays import FREE_SPACE_OHM, ComplexArray, FloatArray
 from isophoric.solvers.reduced.currents import Currents
@@ -69,15 +69,15 @@ class FittedModes(Modes):
         return {"dissipated": dissipated, "surface_wave": carried}
 
     @cached_property
-    def _envelopes(self) -> dict[float, CubicSpline]:
+    def _envelopes(self) -> dict[float, "scipy.interpolate.CubicSpline"]:
         return {}
 
-    def _envelope(self, octave: float) -> CubicSpline:
+    def _envelope(self, octave: float) -> "scipy.interpolate.CubicSpline":
         """The harmonics up to 2^octave wavelengths from half that, less the free wave's phase."""
         if octave not in self._envelopes:
             beats = 2**octave * (self.basis.layers.surface[0].real.max(initial=1) - 1)
             distances = 2**octave * np.linspace(0.5, 1, _NODES_AN_OCTAVE + math.ceil(10 * beats))
             harmonics = self.basis.harmonics(self.shapes, distances)
             harmonics *= np.exp(2j * np.pi * distances)[:, None, None, None]
-            self._envelopes[octave] = CubicSpline(distances, harmonics)
+            self._envelopes[octave] = scipy.interpolate.CubicSpline(distances, harmonics)
         return self._envelopes[octave]

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import scipy  # its slow parts then load on first use
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 from scipy.special import roots_legendre
 
 from isophoric.geometry.arrays import ComplexArray, FloatArray
@@ -63,7 +63,7 @@ class Layers:
 
             values = mismatch(scan)
             for cell in np.flatnonzero(values[:-1] * values[1:] < 0):
-                gamma = brentq(mismatch, scan[cell], scan[cell + 1], xtol=1e-14)
+                gamma = scipy.optimize.brentq(mismatch, scan[cell], scan[cell + 1], xtol=1e-14)
                 slope = (mismatch(gamma + 1e-6) - mismatch(gamma - 1e-6)) / 2e-6
                 residue = gamma**2 / abs(slope * mismatch(-gamma))
                 along.append(math.hypot(1, gamma))
