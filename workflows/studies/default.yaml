@@ -29,6 +29,7 @@ designs:
     lattice: *lattice
     count: 136
     require: {peak_sll_db: -22, directivity_db: 22, beamwidth_deg: 9.6}
+    search: {budget: 4000} # a short search; without it, a longer one does a little better
     fullwave: {element: dipole-over-ground, solvers: [openems, nec2]}
 
   patches-5x5-every-port:

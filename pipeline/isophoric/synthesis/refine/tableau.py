@@ -49,14 +49,17 @@ class Tableau:
         own, used = self._unknowns(groups), np.flatnonzero(self.in_use)
         blocks = self._columns[own[:, :, None], own[:, None, :]]
         steps = self._misses(own).transpose(1, 0, 2) @ np.linalg.inv(blocks)  # [G, S, unknown]
-        gained = steps * ~self.in_use[own][:, None]
-        columns = self._columns[own.ravel()].take(used, axis=1).reshape(*own.shape, -1)
-        on_used = rows.take(used, axis=1)
-        if len(self._sources) == 1:  # then the steps are the same for every row
-            change = on_used @ (steps @ columns)[:, 0].T
-            return change + np.einsum("rgm,gm->rg", rows[:, own], gained[:, 0])
-        through = (on_used @ columns.reshape(own.size, -1).T).reshape(-1, *own.shape)
-        through += rows[:, own] * ~self.in_use[own]
+        through = rows[:, own] * ~self.in_use[own]  # an added site's own unknowns
+        # One product, in whichever order is the cheapest.
+        if own.size == len(self.in_use):
+            through += ((rows * self.in_use) @ self._columns.T)[:, own]
+        elif len(self._sources) > 1:
+            columns = self._columns[own.ravel()].take(used, axis=1)
+            through += (rows.take(used, axis=1) @ columns.T).reshape(through.shape)
+        else:
+            others = (steps @ self._columns[own])[:, 0].take(used, axis=1)
+            own_part = (through.transpose(1, 0, 2) @ steps.mT)[..., 0].T
+            return rows.take(used, axis=1) @ others.T + own_part
         return np.einsum("rgm,grm->rg", through, steps[:, views])
 
     def _unknowns(self, sites: IntArray) -> IntArray:
