@@ -11,7 +11,7 @@ from isophoric.synthesis.refine.networks import refuse_too_many
 from isophoric.synthesis.refine.sky import probe_axes, steerings_of
 from isophoric.synthesis.refine.thinning import FEW_SITES, KEPT_OF_FEW, schedule
 
-_SWAPS_A_SITE, _MOST_SWAPS, _FEWEST_SWAPS = 90, 24_000, 1_000
+_SWAPS_A_SITE, _MOST_SWAPS, _FEWEST_SWAPS = 45, 6_000, 1_000
 # The default is cut to about this many seconds of the rates below; no clock is read.
 _LONGEST_DEFAULT = 200.0
 

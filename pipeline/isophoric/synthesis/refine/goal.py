@@ -15,10 +15,11 @@ from isophoric.synthesis.refine.arrays import Array
 from isophoric.verdicts.requirements import Requirements
 
 HALF_POWER = math.sqrt(0.5)
-# A lobe higher by one element's field weighs e to this power more.
-SHARPNESS = 1.5
-_WINDOW = 2.5  # lobes lower than the highest by more elements' fields are left out
-_MOST_LOBES, _MOST_PORTS = 400, 48
+# A lobe weighs about as its amplitude to this power; with more, the search sees too few lobes.
+_POWER = 12
+_MOST_EXPONENT_AN_ELEMENT = 1.5  # in a small array, where one element moves a lobe far
+_WINDOW = 3.5  # lobes whose exponent is this much under the highest are left out
+_MOST_LOBES, _MOST_PORTS = 600, 48
 _STRIDE = 3  # so that no lobe rises unseen between the tops, every third probe counts too
 _PORT_SHARPNESS = 30.0  # a unit of reflection
 # A requirement's weight against the sidelobes', as a logarithm, grows while it is missed.
@@ -85,9 +86,11 @@ class Goal:
         self._at_design: dict[str, float] = {}
 
         weight = sky.sidelobe_weight(self._positions, array.strength)
-        views, probes, levels = self._lobes(relative * weight)
+        levels = relative * weight
         self.peak = float(levels.max())
-        spread = np.exp(SHARPNESS * self._count * (levels - self.peak)).sum()
+        self._scale = min(_MOST_EXPONENT_AN_ELEMENT * self._count, _POWER / (self.peak + 1e-20))
+        views, probes, levels = self._lobes(levels)
+        spread = np.exp(self._scale * (levels - self.peak)).sum()
         self._add(views, probes, weight[views, probes], self.peak, 0.0, -math.log(spread))
         if sky.outside_m is not None:
             weight = sky.weight * sky.outside_m
@@ -103,7 +106,7 @@ class Goal:
             isotropic = math.sqrt(self._count * 2 * FREE_SPACE_OHM / (4 * np.pi))
             needed = _amplitude(limits["realized_gain_dbi"]) * isotropic
             excess = self._note("realized_gain_dbi", needed / self._beam - 1)
-            offset = self._offset("realized_gain_dbi", SHARPNESS * self._count)
+            offset = self._offset("realized_gain_dbi", self._scale)
             self._add(self._views, sky.beams, 0 * excess, 1.0, 1 + excess, offset)
         if "active_vswr" in limits:
             self._reflections = array.reflections()
@@ -146,7 +149,7 @@ class Goal:
 
     def exponents(self, sites: IntArray) -> list[Exponents]:
         found = [self._of_fields(sites)]
-        if self._binds("directivity_db", SHARPNESS * self._count):
+        if self._binds("directivity_db", self._scale):
             found.append(self._of_directivity(sites))
         if self._binds("active_vswr", _PORT_SHARPNESS / 4):
             found.append(self._of_ports(sites))
@@ -170,7 +173,7 @@ class Goal:
 
     def _of_directivity(self, sites: IntArray) -> Exponents:
         """To first order only, since the power is spread over every probe."""
-        array, scale = self._array, SHARPNESS * self._count
+        array, scale = self._array, self._scale
         weights = self._sky.solid_angle * array.amplitude[0] / self._power
         weights[self._sky.beams[0]] -= 1 / self._beam[0]
         probes = np.flatnonzero(weights)
@@ -205,7 +208,7 @@ class Goal:
         """The views, probes and levels of the highest local maxima, and of some between."""
         flat, size = levels.ravel(), levels.shape[1]
         peak = flat.max()
-        high = np.flatnonzero(flat >= max(peak - _WINDOW / self._count, peak / 2))
+        high = np.flatnonzero(flat >= max(peak - _WINDOW / self._scale, peak / 2))
         coarse = high[self._is_coarse[high % size]]
         for step in (1, -1):
             high = high[flat[high] >= flat.take(high + step, mode="clip")]
@@ -241,7 +244,7 @@ class Goal:
     ) -> None:
         """Add the terms that keep `levels` under `ceiling`."""
         excess = ceiling * self._note(name, levels / ceiling - 1, by_view=False)
-        offset = self._offset(name, SHARPNESS * self._count * ceiling)
+        offset = self._offset(name, self._scale * ceiling)
         own = levels if own_levels is None else own_levels
         self._add(views, probes, weight, ceiling, excess - own + ceiling, offset)
 
@@ -268,7 +271,7 @@ class Goal:
         excess: FloatArray | float,
         offset: float,
     ) -> None:
-        scale = SHARPNESS * self._count
+        scale = self._scale
         unit = scale / self._beam[views]
         constant = np.zeros(len(views)) + (scale * excess + offset)
         self._parts.append((views, probes, unit * weight, -ceiling * unit, constant))

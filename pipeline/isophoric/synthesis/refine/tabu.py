@@ -8,7 +8,7 @@ from isophoric.geometry.arrays import BoolArray, FloatArray, IntArray
 from isophoric.synthesis.refine.arrays import Array
 from isophoric.synthesis.refine.goal import Goal
 
-_TENURE = 1, 5
+_TENURE = 1, 3
 _LARGEST_EXPONENT = 40  # two such factors still fit single precision
 
 
