@@ -42,10 +42,10 @@ def thinned(shape: tuple[int, int], count: int, beamwidth_deg: float, **keys: ob
 
 TABLE = {
     "12x12": thinned((12, 12), 70, 11.3),
-    "16x16": thinned((16, 16), 128, 8.5),
+    "16x16": thinned((16, 16), 128, 8.5, search={"budget": 11_000}),
     "16x16-cone": thinned((16, 16), 128, 9.2, scan_cone_deg=45),
     "24x24": thinned((24, 24), 254, 5.9),
-    "30x30": thinned((30, 30), 540, 4.2),
+    "30x30": thinned((30, 30), 540, 4.2, search={"budget": 15_000}),
     "31x33": thinned((31, 33), 511, 4.8, lattice=PAPER_31X33),
     "disc": thinned((0, 0), 772, 3.25, aperture={"diameter": 25}),
 }

@@ -1,4 +1,4 @@
-"""Rewrite the API reference from the docstrings; with `pictures`, redraw the manual's pictures."""
+"""Rewrite the API reference from the docstrings; with `pictures [NAME ...]`, redraw those."""
 
 import inspect
 import re
@@ -78,11 +78,12 @@ def page() -> str:
     return "\n\n".join(reference()) + "\n"
 
 
-def draw_pictures() -> None:
+def draw_pictures(names: list[str]) -> None:
     def command(*words: object, cwd: str) -> None:
         subprocess.run([sys.executable, "-m", "isophoric", *map(str, words)], cwd=cwd, check=True)
 
-    for name, (job, design, plot) in PICTURES.items():
+    for name in names or PICTURES:
+        job, design, plot = PICTURES[name]
         with TemporaryDirectory() as folder:
             if job:
                 command("init", "--job", job, cwd=folder)
@@ -94,4 +95,4 @@ def draw_pictures() -> None:
 if __name__ == "__main__":
     (DOCS / "api.md").write_text(page(), encoding="utf-8")
     if "pictures" in sys.argv:
-        draw_pictures()
+        draw_pictures(sys.argv[2:])

@@ -1,6 +1,7 @@
 """How far a run is, read off the output folder, so that it works on a cluster too."""
 
 import sys
+import textwrap
 import threading
 import time
 from collections.abc import Callable
@@ -88,7 +89,8 @@ class Progress:
     def _last_line(self, piece: Piece) -> str:
         try:
             if piece.log and piece.log.stat().st_mtime > self._flow.started:
-                return (piece.log.read_text("utf-8", "replace").splitlines() or [""])[-1][:70]
+                lines = piece.log.read_text("utf-8", "replace").splitlines() or [""]
+                return textwrap.shorten(lines[-1], 80, placeholder=" …")
         except FileNotFoundError:
             pass
         return ""
