@@ -40,7 +40,8 @@ def test_a_measured_pair_couples_as_it_was_measured(plane):
 
 
 def test_a_pair_on_a_finite_board_agrees_with_finite_elements():
-    limits = {"resonance": 0.015, "s21_db": 1, "zenith_dbi": 0.3, "nadir_dbi": 1.5}
+    """To the differences that docs/validation.md reports."""
+    limits = {"resonance": 0.01, "s21_db": 1.45, "zenith_dbi": 0.25, "nadir_dbi": 0.3}
     for name, (ours, theirs) in cases.against_finite_elements().items():
         assert ours == pytest.approx(theirs, abs=limits[name]), name
 
