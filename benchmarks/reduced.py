@@ -34,6 +34,7 @@ from isophoric.radiators.patch import Patch
 from isophoric.solvers.hardware import Hardware, isolated
 from isophoric.solvers.registry import solver_type
 from isophoric.solvers.solver import Solver
+from isophoric.workflow.pace import slowness
 from solvers import array, measured
 
 BROADSIDE, STEERED = Direction(0, 0), Direction(30, 20)
@@ -94,7 +95,8 @@ def every_port(name: str, hardware: Hardware) -> tuple[float, np.ndarray, np.nda
         columns.append(response.outgoing_waves(hardware.source_ohm))
         fields += weights[:, port, None, None, None].astype(np.complex64) * response.fields
     seconds = cpu_seconds() - started
-    print(f"{name}: CPU {seconds:.1f} s (plan {solver(name, hardware).cost(None).seconds:.1f} s)")
+    plan = solver(name, hardware).cost(None).seconds * slowness()
+    print(f"{name}: CPU {seconds:.1f} s (plan {plan:.1f} s)")
     return seconds, np.stack(columns, axis=-1), fields
 
 
@@ -130,7 +132,7 @@ def planned(name: str, hardware: Hardware, each: bool = False, figures: bool = F
             print(levels(hardware, response.fields[0], STEERED))
 
     cost = solver("reduced", hardware).cost(volts)
-    measured(f"{name} (plan {cost.seconds:.1f} s, {cost.memory_mb:.0f} MB)", work)
+    measured(f"{name} (plan {cost.seconds * slowness():.1f} s, {cost.memory_mb:.0f} MB)", work)
 
 
 def growth() -> None:
@@ -156,7 +158,7 @@ def patches() -> None:
         solvers = [solver(name, hardware, Path(cache)) for name in ("reduced", "openems")]
         started, volts = cpu_seconds(), steering(hardware, BROADSIDE)
         checks = solvers[0].drive(volts).checks
-        plan = solvers[0].cost(volts).seconds
+        plan = solvers[0].cost(volts).seconds * slowness()
         print(f"fitted in {cpu_seconds() - started:.1f} s (plan {plan:.1f} s): {checks}")
         for steer in (BROADSIDE, STEERED):
             responses = (one.drive(steering(hardware, steer)) for one in solvers)

@@ -33,6 +33,7 @@ from isophoric.solvers.openems.scene import Scene, solver_axes
 from isophoric.solvers.openems.solver import OpenEms
 from isophoric.solvers.openems.timing import plan_turns
 from isophoric.solvers.solver import Cost
+from isophoric.workflow.pace import slowness
 
 DIPOLE_LATTICE = Lattice((0.5, 0), (0.3, 0.5))
 ARRAYS = {
@@ -74,7 +75,7 @@ def measured(name: str, work: Callable[[], object]) -> float:
 
 
 def planned(cost: Cost, runs: int) -> str:
-    return f"plan {runs * cost.run_seconds:.0f} s + start, {cost.memory_mb:.0f} MB"
+    return f"plan {runs * cost.run_seconds * slowness():.0f} s + start, {cost.memory_mb:.0f} MB"
 
 
 def baseline(port: int) -> None:
@@ -134,7 +135,9 @@ def growth(*counts: str) -> None:
         name = f"openEMS, {count} together ({cost.cells:,} cells; {planned(cost, 1)})"
         measured(name, partial(OpenEms(hardware).drive, volts))
         cost = Nec2(hardware).cost(None)
-        name = f"NEC-2, all {count} (plan {cost.seconds:.1f} s, {cost.memory_mb:.0f} MB)"
+        name = (
+            f"NEC-2, all {count} (plan {cost.seconds * slowness():.1f} s, {cost.memory_mb:.0f} MB)"
+        )
         measured(name, partial(deque, Nec2(hardware).drive_each(range(count)), maxlen=0))
 
 

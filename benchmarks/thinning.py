@@ -24,6 +24,7 @@ from isophoric.study.schema import Place
 from isophoric.synthesis.methods import METHODS, search_cost
 from isophoric.synthesis.problem import Problem
 from isophoric.workflow.estimates import problem_of
+from isophoric.workflow.pace import slowness
 from isophoric.workflow.versions import flow_of
 from solvers import measured
 
@@ -72,9 +73,8 @@ def judged(name: str, design: dict) -> None:
                 )
             print(*(f"  {note}" for note in result.notes), sep="\n")
 
-    measured(
-        "  plan {:.0f} s, {:.0f} MB for the search".format(*search_cost(problem(design))), work
-    )
+    seconds, megabytes = search_cost(problem(design))
+    measured(f"  plan {seconds * slowness():.0f} s, {megabytes:.0f} MB for the search", work)
 
 
 def table(*names: str) -> None:

@@ -18,6 +18,7 @@ from isophoric.synthesis.sites import Torus, filled
 from isophoric.workflow.estimates import pieces, problem_of, synthesis_cost
 from isophoric.workflow.flow import Flow
 from isophoric.workflow.jobs import Simulation, run_files
+from isophoric.workflow.pace import slowness
 from isophoric.workflow.progress import duration
 from isophoric.workflow.versions import flow_of
 from isophoric.workflow.work_files import load_synthesized
@@ -53,6 +54,7 @@ def plan(study: Path, cores: int | None) -> None:
             is_shared = work.identity in seen
             seen.add(work.identity)
             own, disk = ([], work.disk_mb) if is_shared else (work.jobs, 2 * work.disk_mb)
+            own = [seconds * slowness() for seconds in own]
             time = duration(sum(own)) if own else "shared" if is_shared else "done"
             what = design.name, work.name, work.ports, work.elements, len(own)
             size = f"{work.cells:,}" if work.cells else "", _size(work.memory_mb), _size(disk)
@@ -67,12 +69,13 @@ def plan(study: Path, cores: int | None) -> None:
     ]
     seconds = [seconds for seconds, _ in jobs]
     memory = sum(sorted((memory for _, memory in jobs), reverse=True)[:cores])
+    in_all = 2 * slowness() + max(sum(seconds) / cores, *seconds, 0)
     print(aligned([_HEADER, *rows], text_columns=(0, 1, 2)))
     print(
         f"\n{solver_jobs:,} solver job{'s' * (solver_jobs != 1)}. "
         f"With verdicts and pictures, on {cores} cores: about "
-        f"{duration(3 + max(sum(seconds) / cores, *seconds, 0))}, {_size(memory + 300)} of memory "
-        f"and {_size(disk_mb)} of disk.\nExpect these within a factor of 2."
+        f"{duration(in_all)}, {_size(memory + 300)} of memory "
+        f"and {_size(disk_mb)} of disk.\nOn this processor, expect these within a factor of 2."
     )
     if unsized:
         print(f"Not counted: the simulations of {', '.join(unsized)}, which the search will size.")

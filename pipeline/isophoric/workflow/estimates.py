@@ -1,7 +1,7 @@
 """What each piece of a study will cost, for `plan` and for the progress bar."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from isophoric.synthesis.methods import search_cost
 from isophoric.synthesis.problem import Problem
 from isophoric.workflow.flow import Flow, patterns_judged
 from isophoric.workflow.jobs import Simulation, run_files
+from isophoric.workflow.pace import slowness
 
 STAGES = ("Elements", "Layouts", "Simulations", "Verdicts", "Pictures", "Report")
 # CPU seconds of the small jobs, from benchmarks/workflow.py.
@@ -38,11 +39,12 @@ class Piece:
 
 
 def pieces(flow: Flow) -> list[Piece]:
-    """A simulation whose layout is not known yet is sized by one before the search."""
+    """On this processor. A simulation whose layout is not known yet is sized by another."""
     found = {key: piece for d in flow.designs.values() for key, piece in _of_design(flow, d)}
     folders, paper = flow.folders, flow.study.paper_figures
     last = [Piece("Pictures", _PAPER, (folders.paper,))] * paper
-    return [*found.values(), *last, Piece("Report", _REPORT, (folders.report,))]
+    every = *found.values(), *last, Piece("Report", _REPORT, (folders.report,))
+    return [replace(piece, seconds=piece.seconds * slowness()) for piece in every]
 
 
 def problem_of(flow: Flow, folder: str) -> Problem:

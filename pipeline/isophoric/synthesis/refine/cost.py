@@ -29,8 +29,8 @@ def refining_cost(problem: Problem, sites: Placement, seeks_fewest: bool = False
     probes = math.prod(map(len, probe_axes(problem, sites, coupled=False)))
     # A sum over the sites, at one probe.
     a_sum = 1e-10 * (sites.shape[1] if sites.has_lattice else count)
-    step = 2e-4 + probes * (8e-9 + 2 * a_sum)
-    swap = 8e-4 + probes * (1e-8 + a_sum)
+    step = 3e-4 + probes * (1.5e-8 + 4 * a_sum)
+    swap = 1.5e-3 + probes * (2e-8 + 2 * a_sum)
     score = (0.02 + 2e-4 * sites.diameter**2) * views
     once, megabytes = 0.2, PYTHON_MB + 4e-4 * probes
     if not sites.has_lattice:
