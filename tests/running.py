@@ -16,8 +16,15 @@ designs:
     search: none
     fullwave: {element: dipole-over-ground, ports: each}
 """
-# More than one run of openEMS takes.
-TEN_PORTS = SIX_PORTS.replace("six", "ten").replace("H: 6", "H: 10")
+# Enough ports for two runs of openEMS.
+TWO_GROUPS = """
+plots: false
+designs:
+  twelve ports é:
+    aperture: {P: 3, Q: 4}
+    element: cosine-y
+    fullwave: {element: dipole-over-ground, ports: each}
+"""
 COMMAND = [sys.executable, "-m", "isophoric", "run", "study.yaml"]
 
 

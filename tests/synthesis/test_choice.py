@@ -227,6 +227,6 @@ def test_the_notes_say_when_their_figures_are_not_those_of_the_final_layout():
 
 
 @pytest.mark.slow
-def test_the_documented_refusal_offers_the_best_peak_sidelobe():
+def test_a_refusal_of_every_set_offers_the_best_peak_sidelobe():
     with pytest.raises(InputError, match=r"peak_sll_db -15\.9, by the 24x24 set of 276"):
         choose(Problem(require=Requirements(peak_sll_db=-25)))

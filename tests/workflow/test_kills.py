@@ -14,9 +14,9 @@ import pytest
 
 from isophoric import open_result
 from machine import needs_openems
-from running import COMMAND, TEN_PORTS, assert_same_fields, run, solvers_in, stored_runs
+from running import COMMAND, TWO_GROUPS, assert_same_fields, run, solvers_in, stored_runs
 
-RESULT = "results/ten ports é/result.h5"
+RESULT = "results/twelve ports é/result.h5"
 
 
 def kill(how, workflow, folder):
@@ -37,13 +37,13 @@ def kill(how, workflow, folder):
 @pytest.mark.soak
 def test_twenty_kills_lose_no_finished_port_and_change_no_number(tmp_path):
     started = time.monotonic()
-    run(tmp_path / "calm", TEN_PORTS)
+    run(tmp_path / "calm", TWO_GROUPS)
     whole_run, chance = time.monotonic() - started, random.Random(20)
     folder = tmp_path / "killed"
     for how in ["solver", "workflow", "everything", "ctrl-c"] * 5:
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
-        (folder / "study.yaml").write_text(TEN_PORTS)
+        (folder / "study.yaml").write_text(TWO_GROUPS)
         workflow = subprocess.Popen(
             [*COMMAND, "--cores", "2"],
             cwd=folder,

@@ -13,7 +13,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from running import COMMAND, TEN_PORTS, assert_same_fields, run, summary
+from running import COMMAND, TWO_GROUPS, assert_same_fields, run, summary
 
 CONFIGURATION = """
 ClusterName=test
@@ -145,14 +145,18 @@ def test_jobs_that_slurm_forgets_without_accounting_are_judged_by_their_outputs(
 @pytest.mark.parametrize("min_job_age", [3600])
 def test_a_cluster_run_with_a_cancelled_job_equals_the_local_one(cluster, tmp_path):
     local, remote = tmp_path / "local", tmp_path / "on the cluster"
-    run(local, TEN_PORTS)
+    run(local, TWO_GROUPS)
     remote.mkdir()
     (scratch := tmp_path / "scratch").mkdir()
-    (remote / "study.yaml").write_text(f"{TEN_PORTS}execution: {{scratch: {scratch}}}\n")
+    (remote / "study.yaml").write_text(f"{TWO_GROUPS}execution: {{scratch: {scratch}}}\n")
     workflow = submit(cluster, remote)
-    until(lambda: list(scratch.glob("*/*/scene.json")) or workflow.poll() is not None)
-    running = ask("squeue", "-ht", "running", "-o", "%i,%k")
-    cancelled = [job.partition(",")[0] for job in running if "rule_simulate" in job][:1]
+
+    def simulating():
+        running = ask("squeue", "-ht", "running", "-o", "%i,%k")
+        jobs = [job.partition(",")[0] for job in running if "rule_simulate" in job]
+        return len(jobs) == 2 and list(scratch.glob("*/*/voltage")) and jobs
+
+    cancelled = until(simulating, seconds=400)[:1]
     ask("scancel", *cancelled)
     assert workflow.wait(timeout=900) == 0, (remote / "run.log").read_text()
 
@@ -163,7 +167,7 @@ def test_a_cluster_run_with_a_cancelled_job_equals_the_local_one(cluster, tmp_pa
     assert [job[1] for job in solver_jobs if job[3] == victim[3]].count("COMPLETED") == 1
     assert len({job[3] for job in solver_jobs}) > 1
     assert {job[2] for job in jobs} == {"n1", "n2"}
-    result = "results/ten ports é/result.h5"
+    result = "results/twelve ports é/result.h5"
     assert_same_fields(local / result, remote / result, tolerance=1e-5)
     assert not list(scratch.iterdir())
 
