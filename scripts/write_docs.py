@@ -2,13 +2,14 @@
 
 import inspect
 import re
-import shutil
 import subprocess
 import sys
 from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+from PIL import Image
 
 import isophoric
 from isophoric.study.shipped import ROOT, STUDIES
@@ -78,6 +79,12 @@ def page() -> str:
     return "\n\n".join(reference()) + "\n"
 
 
+def keep_small(drawn: Path, name: str) -> None:
+    with Image.open(drawn) as picture:
+        picture.thumbnail((1100, 640))
+        picture.convert("RGB").quantize(128).save(DOCS / "pictures" / f"{name}.png", optimize=True)
+
+
 def draw_pictures(names: list[str]) -> None:
     def command(*words: object, cwd: str) -> None:
         subprocess.run([sys.executable, "-m", "isophoric", *map(str, words)], cwd=cwd, check=True)
@@ -88,8 +95,7 @@ def draw_pictures(names: list[str]) -> None:
             if job:
                 command("init", "--job", job, cwd=folder)
             command("run", "study.yaml" if job else STUDIES / "default.yaml", cwd=folder)
-            drawn = Path(folder, "results", design, "plots", f"{plot}.png")
-            shutil.copy(drawn, DOCS / "pictures" / f"{name}.png")
+            keep_small(Path(folder, "results", design, "plots", f"{plot}.png"), name)
 
 
 if __name__ == "__main__":

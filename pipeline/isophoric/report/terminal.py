@@ -102,20 +102,24 @@ def _clipped(lines: list[str], room: int, warnings: int) -> list[str]:
 
 
 def _brief_blocks(results: Sequence[Result]) -> list[list[str]]:
-    """A line for each model and baseline, aligned over all the designs."""
+    """A line for the bounds, each model and each baseline, aligned over all the designs."""
     quantities = [*_BRIEF_FIGURES, *facts.HEADLINE_PORT_FIGURES]
 
-    def row(result: Result, model: Model) -> list[str]:
-        name = model_label(model.name) if model.name in result.models else f"({model.name})"
-        return [name, *(_marked(model, quantity) for quantity in quantities)]
+    def rows_of(result: Result) -> Iterator[list[str]]:
+        if result.bounds:
+            bounds = (facts.promise_on(result, quantity).bound for quantity in quantities)
+            yield ["bound", *("" if bound is None else f"{bound:.2f} " for bound in bounds)]
+        for model in facts.models_and_baselines(result):
+            name = model_label(model.name) if model.name in result.models else f"({model.name})"
+            yield [name, *(_marked(model, quantity) for quantity in quantities)]
 
-    table = [row(r, model) for r in results for model in facts.models_and_baselines(r)]
+    table = [row for result in results for row in rows_of(result)]
     if not table:
         return []
     heading, *rows = _aligned([["", *(f"{name} " for name in quantities)], *table])
     blocks = []
     for result in results:
-        count, warnings = len(result.models) + len(result.baselines), len(result.warnings)
+        count, warnings = len([*rows_of(result)]), len(result.warnings)
         lines, rows = [*_verdict_lines(result), heading, *rows[:count]], rows[count:]
         lines += _worst_lines(result)
         if warnings:
