@@ -1,6 +1,7 @@
 """Run the real workflow, as a user would."""
 
 import csv
+import os
 import subprocess
 import sys
 
@@ -47,6 +48,18 @@ def run(folder, study=None, *options, succeeds=True, command=COMMAND, **settings
     return done.stdout
 
 
+def started(folder, cores):
+    """The workflow, silent and in a session of its own. `solvers_in` knows its own by PWD."""
+    return subprocess.Popen(
+        [*COMMAND, "--cores", str(cores)],
+        cwd=folder,
+        env=os.environ | {"PWD": str(folder)},
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+    )
+
+
 def summary(output):
     with (output / "summary.csv").open(encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))
@@ -58,7 +71,7 @@ def stored_runs(output):
 
 
 def solvers_in(folder):
-    """The openEMS processes of the workflow that runs in `folder`."""
+    """The openEMS processes of the workflow that was `started` in `folder`."""
     return [
         process
         for process in psutil.process_iter(["cmdline", "environ"])

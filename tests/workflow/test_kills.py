@@ -4,7 +4,6 @@ import os
 import random
 import shutil
 import signal
-import subprocess
 import time
 from contextlib import suppress
 
@@ -14,7 +13,7 @@ import pytest
 
 from isophoric import open_result
 from machine import needs_openems
-from running import COMMAND, TWO_GROUPS, assert_same_fields, run, solvers_in, stored_runs
+from running import TWO_GROUPS, assert_same_fields, run, solvers_in, started, stored_runs
 
 RESULT = "results/twelve ports é/result.h5"
 
@@ -36,21 +35,15 @@ def kill(how, workflow, folder):
 @needs_openems
 @pytest.mark.soak
 def test_twenty_kills_lose_no_finished_port_and_change_no_number(tmp_path):
-    started = time.monotonic()
+    began = time.monotonic()
     run(tmp_path / "calm", TWO_GROUPS)
-    whole_run, chance = time.monotonic() - started, random.Random(20)
+    whole_run, chance = time.monotonic() - began, random.Random(20)
     folder = tmp_path / "killed"
     for how in ["solver", "workflow", "everything", "ctrl-c"] * 5:
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
         (folder / "study.yaml").write_text(TWO_GROUPS)
-        workflow = subprocess.Popen(
-            [*COMMAND, "--cores", "2"],
-            cwd=folder,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-            start_new_session=True,
-        )
+        workflow = started(folder, cores=2)
         time.sleep(chance.uniform(0.05, 0.6 if how == "solver" else 0.95) * whole_run)
         kill(how, workflow, folder)
         for path in (folder / "results").rglob("[!.]*.h5"):

@@ -18,7 +18,7 @@ from isophoric import Direction, open_result
 from isophoric.solvers.openems.locate import VARIABLE
 from isophoric.study.shipped import SNAKEFILE
 from machine import faulty_openems, needs_openems
-from running import COMMAND, SIX_PORTS, TWO_GROUPS, run, solvers_in, stored_runs, summary
+from running import COMMAND, SIX_PORTS, TWO_GROUPS, run, solvers_in, started, stored_runs, summary
 
 ANALYTIC = "designs:\n  a: {set: {P: 4, Q: 4}, lattice: {d1: [0.5, 0], d2: [0, 0.5]}}\n"
 BOTH_WAYS = """
@@ -161,7 +161,7 @@ def test_another_workflow_can_use_ours_as_a_module(tmp_path):
 @needs_openems
 def test_after_kill_9_no_solver_lives_on_and_the_same_command_goes_on(tmp_path):
     (tmp_path / "study.yaml").write_text(TWO_GROUPS)
-    workflow = subprocess.Popen([*COMMAND, "--cores", "1"], cwd=tmp_path, stderr=subprocess.DEVNULL)
+    workflow = started(tmp_path, cores=1)
     while not (stored_runs(tmp_path / "results") and (solvers := solvers_in(tmp_path))):
         assert workflow.poll() is None
         time.sleep(0.02)

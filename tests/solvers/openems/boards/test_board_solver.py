@@ -145,10 +145,13 @@ def test_a_drawn_wire_in_free_space_radiates_like_nec2s():
 
 
 @pytest.mark.slow
-def test_the_drawn_example_runs_as_a_study_on_staggered_rows():
-    design = {"frequency": "5.8 GHz", "layout": "1,1\n1,0", "element": "inset-patch"}
+def test_the_drawn_example_runs_as_a_study_on_staggered_rows(tmp_path):
+    (layout := tmp_path / "layout.csv").write_text("1,1\n1,0\n")
+    design = {"frequency": "5.8 GHz", "layout": layout, "element": "inset-patch"}
     lattice = {"d1": [0.5, 0], "d2": [0.25, 0.5]}
-    result = run_design(design | {"lattice": lattice, "fullwave": {"ports": "each"}})
+    result = run_design(
+        design | {"lattice": lattice, "fullwave": {"ports": "each"}}, output=tmp_path
+    )
     checks = result.models["openems"].checks
     assert 0.02 < checks["remesh_error"] < 0.2
     assert any("mesh lines" in warning for warning in result.warnings)
