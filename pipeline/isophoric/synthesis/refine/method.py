@@ -156,7 +156,7 @@ def _notes(setting: Setting, best: Scored, budget: Budget) -> list[str]:
     if isinstance(network, ModeNetwork):
         if errors := [f"{name} {value:.2g}" for name, value in network.modes.checks.items()]:
             notes.append(f"The element's modes were fitted to openEMS: {', '.join(errors)}.")
-        notes.append("The layout makes up for coupling, so its pattern without is worse.")
+        notes.append("The layout makes up for coupling, so its pattern without may be worse.")
     if setting.sites.has_lattice and setting.sites.lattice.grating_lobes(problem.steer).size:
         notes.append("No choice of sites lowers the grating lobes, so the search lowered the rest.")
     return [*notes, *setting.notes]
