@@ -93,7 +93,7 @@ def bare_engine(solver: OpenEms, ports: range) -> float:
     """
     hardware, mesh = solver.hardware, solver.mesh(one_port=True)
     turns, timing = plan_turns(hardware, mesh, [hardware.one_watt_at(n).real for n in ports])
-    axes = solver_axes(mesh)
+    axes = solver_axes(mesh.lines)
     scene = Scene(hardware, mesh, axes).run(turns[:1], timing, threads=1)
     inside = [slice(mesh.box[axis, 0], mesh.box[axis, 1] + 1) for axis in axes]
     scene["lines"] = [line[kept] for line, kept in zip(scene["lines"], inside, strict=True)]

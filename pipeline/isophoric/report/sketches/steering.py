@@ -58,7 +58,7 @@ def steering(result: Result, model: Model, most_bytes: float) -> Steering | None
         (2, min(array.grid.step_deg, 180 / samples)) if is_small else (1, 180 / samples)
     )
     half = int(90 / step_deg) + _REACH
-    theta_deg = np.arange(-half, half + 1) * step_deg
+    theta_deg = np.arange(-half, half + 1, dtype=float) * step_deg
 
     def size(planes: int) -> int:
         admittances = 4 * count**2 * np.count_nonzero(feed) * array.knows_s

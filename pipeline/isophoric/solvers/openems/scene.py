@@ -18,11 +18,11 @@ from isophoric.solvers.openems.timing import Timing, Turn
 ARRAY_AXES = (0, 1, 2)
 
 
-def solver_axes(mesh: Mesh) -> Axes:
+def solver_axes(lines: Sequence[FloatArray]) -> Axes:
     """openEMS vectorises along its z, which gets the longer side. The ground goes on its y:
     unequal boundaries on its x make its PML regions overlap, and the run diverges.
     """
-    return (1, 2, 0) if mesh.lines[0].size >= mesh.lines[1].size else (0, 2, 1)
+    return (1, 2, 0) if lines[0].size >= lines[1].size else (0, 2, 1)
 
 
 @dataclass(frozen=True, eq=False)

@@ -127,7 +127,7 @@ class OpenEms(WireSolver):
     def _run(
         self, mesh: Mesh, drives: list[FloatArray], count: int, patience: float
     ) -> list[Response]:
-        scene = Scene(self.hardware, mesh, solver_axes(mesh))
+        scene = Scene(self.hardware, mesh, solver_axes(mesh.lines))
         turns, timing = plan_turns(self.hardware, mesh, drives, patience)
         timing = replace(timing, steps=turns[count - 1].stop)
         with worked(scene.run(turns, timing, self.threads), self.scratch) as folder:

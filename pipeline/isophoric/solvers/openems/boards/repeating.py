@@ -46,11 +46,8 @@ def drawn_lines(element: Assembly, axis: int, sites: FloatArray, cell: float) ->
     """A drawn element keeps its own lines if the sites leave room. Gaps get cells up to `cell`."""
     own = np.array(element.lines[axis])
     widths = np.diff(own)
-    is_even = np.ptp(widths) < 1e-6 * widths[0]
-    if (
-        is_even
-        and np.abs((even := even_lines(element, axis, sites)).sites - sites).max() <= _ON_NODE
-    ):
+    even = even_lines(element, axis, sites) if np.ptp(widths) < 1e-6 * widths[0] else None
+    if even and np.abs(even.sites - sites).max() <= _ON_NODE:
         return even
     ordered = np.sort(sites)
     columns = ordered[np.diff(ordered, prepend=-np.inf) > _ON_NODE]
@@ -62,13 +59,13 @@ def drawn_lines(element: Assembly, axis: int, sites: FloatArray, cell: float) ->
         ]
         meshed = columns[np.searchsorted(columns, sites, side="right") - 1]
         return Repeated(element, np.concatenate(blocks), meshed)
-    if is_even:
+    if even:
         return even
     # Where the sites share no period, they move. A shorter one could not hold the element's edges.
     period = common_pitch(sites, max(np.diff(columns).min(), 2 * cell), 1.5 * cell) or 2 * cell
     element, one = periodic(element, axis, period)
-    meshed, own = _on_nodes(sites, period), element.lines[axis]
-    low, high = own[0] + 1e-7, np.ptp(meshed) + own[-1] - 1e-7
+    meshed, relaid = _on_nodes(sites, period), element.lines[axis]
+    low, high = relaid[0] + 1e-7, np.ptp(meshed) + relaid[-1] - 1e-7
     return Repeated(element, meshed.min() + lines_over(one, period, low, high), meshed)
 
 

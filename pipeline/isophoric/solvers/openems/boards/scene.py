@@ -19,11 +19,6 @@ from isophoric.solvers.openems.running import Axes, Part
 _ORIGIN = np.zeros((1, 2))
 
 
-def solver_axes(mesh: Mesh) -> Axes:
-    """openEMS vectorises along its z, which gets the longer side. On its x, a ground diverges."""
-    return (1, 2, 0) if mesh.lines[0].size >= mesh.lines[1].size else (0, 2, 1)
-
-
 @dataclass(frozen=True, eq=False)
 class Scene:
     hardware: Hardware

@@ -20,11 +20,12 @@ from isophoric.solvers.openems.boards.cost import board_cost
 from isophoric.solvers.openems.boards.fields import BoardFields, read_field
 from isophoric.solvers.openems.boards.mesh import Domain, Mesh, build_mesh
 from isophoric.solvers.openems.boards.ports import LAST_SHARE, read_voltages, source_strengths
-from isophoric.solvers.openems.boards.scene import Scene, solver_axes
+from isophoric.solvers.openems.boards.scene import Scene
 from isophoric.solvers.openems.boards.timing import Timing, plan_timing
 from isophoric.solvers.openems.boards.tuning import radiated_polarisation, tune
 from isophoric.solvers.openems.locate import find_openems
 from isophoric.solvers.openems.running import worked
+from isophoric.solvers.openems.scene import solver_axes
 from isophoric.solvers.openems.solver import DECAY_LIMIT_DB, MOST_CELLS
 from isophoric.solvers.power_balance import balanced
 from isophoric.solvers.solver import Cost, Solver
@@ -141,7 +142,7 @@ class OpenEmsBoard(Solver):
 
     @cached_property
     def _scene(self) -> Scene:
-        return Scene(self.hardware, self.mesh, solver_axes(self.mesh))
+        return Scene(self.hardware, self.mesh, solver_axes(self.mesh.lines))
 
     def _surveyed(self, element: Drawn) -> Drawn:
         """With the time for which it rings, and the polarisation that it radiates."""
