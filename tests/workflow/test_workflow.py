@@ -132,6 +132,7 @@ def test_a_refusal_is_one_message(tmp_path, study):
     assert line.startswith("Error: study.yaml, line 1")
 
 
+@pytest.mark.slow
 def test_going_back_to_an_earlier_study_never_shows_the_later_result(tmp_path):
     for study in (ANALYTIC, ANALYTIC.replace("Q: 4}", "Q: 4, H: 6}"), ANALYTIC):
         # Snakemake's own records of what changed may be lost.
@@ -145,6 +146,7 @@ def test_a_file_that_the_workflow_did_not_write_is_not_replaced(tmp_path):
     assert (tmp_path / "summary.csv").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_another_workflow_can_use_ours_as_a_module(tmp_path):
     (tmp_path / "Snakefile").write_text(
         "from isophoric import SNAKEFILE\n"
@@ -159,6 +161,7 @@ def test_another_workflow_can_use_ours_as_a_module(tmp_path):
 
 
 @needs_openems
+@pytest.mark.slow
 def test_after_kill_9_no_solver_lives_on_and_the_same_command_goes_on(tmp_path):
     (tmp_path / "study.yaml").write_text(TWO_GROUPS)
     workflow = started(tmp_path, cores=1)
