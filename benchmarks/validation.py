@@ -111,9 +111,7 @@ def every_port(output: Path) -> Iterator[bool]:
         gaps = [gap.diagonal().max(), (gap - np.diag(gap.diagonal())).max()]
         yield row(f"8x8-each, {solver}: S, on and off the diagonal", gaps, limits)
         names = ("reciprocity_error", "largest_singular_value", "power_balance")
-        yield row(
-            "  reciprocity, passivity, balance", [checks[n] for n in names], [15e-4, 1, 0.015]
-        )
+        yield row("  reciprocity, passivity, balance", [checks[n] for n in names], [1e-3, 1, 0.015])
     for theta in (0, 30):
         together = open_result(output / f"8x8-73-ohm_theta{theta}-phi0_dipole-over-ground")
         summed = result.drive("openems", steer=Direction(theta)).figures
