@@ -113,13 +113,14 @@ def _brief_blocks(results: Sequence[Result]) -> list[list[str]]:
             name = model_label(model.name) if model.name in result.models else f"({model.name})"
             yield [name, *(_marked(model, quantity) for quantity in quantities)]
 
-    table = [row for result in results for row in rows_of(result)]
+    tables = [list(rows_of(result)) for result in results]
+    table = [row for own in tables for row in own]
     if not table:
         return []
     heading, *rows = _aligned([["", *(f"{name} " for name in quantities)], *table])
     blocks = []
-    for result in results:
-        count, warnings = len([*rows_of(result)]), len(result.warnings)
+    for result, own in zip(results, tables, strict=True):
+        count, warnings = len(own), len(result.warnings)
         lines, rows = [*_verdict_lines(result), heading, *rows[:count]], rows[count:]
         lines += _worst_lines(result)
         if warnings:
