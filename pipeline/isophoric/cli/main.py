@@ -22,6 +22,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     options = vars(_parser().parse_args(arguments))
     command = options.pop("command").replace("-", "_")
     try:
+        if command == "run":
+            import_module("isophoric.workflow.dispatch").fork_worker()
         status = getattr(import_module(f"isophoric.cli.{command}"), command)(**options)
         sys.stdout.flush()
     except BrokenPipeError:  # as in `isophoric sets | head`

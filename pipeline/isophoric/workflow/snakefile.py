@@ -17,12 +17,12 @@ from isophoric.errors import IsophoricError
 from isophoric.study.load import Study, load_study, study_of
 from isophoric.study.schema import Place
 from isophoric.study.shipped import STUDIES
+from isophoric.workflow.dispatch import run_stage
 from isophoric.workflow.flow import Flow
 from isophoric.workflow.hooks import CURRENT
 from isophoric.workflow.locks import claim
 from isophoric.workflow.slurm import watch_slurm_jobs
 from isophoric.workflow.versions import flow_of, refuse_missing_solvers
-from isophoric.workflow.worker import run_stage
 
 # Only the first guess of the time left depends on it.
 _CLUSTER_CORES = 16

@@ -1,92 +1,110 @@
 """Run stages in processes of their own, at the price of a fork and not of an interpreter.
 
-A worker imports the stack once, and forks for each job that it is sent. So a job that crashes or
+The worker imports the stack once, and forks for each job that it is sent. So a job that crashes or
 runs out of memory takes nothing else with it.
 """
 
-import atexit
+import gc
 import json
 import logging
 import os
 import signal
-import subprocess
+import socket
 import sys
+import time
 import traceback
-from collections.abc import Sequence
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from importlib import import_module
+from multiprocessing import get_context
+from multiprocessing.connection import wait
+from multiprocessing.process import BaseProcess
 from pathlib import Path
-
-from psutil import NoSuchProcess, Process, TimeoutExpired
+from typing import NamedTuple, NoReturn
 
 from isophoric.errors import IsophoricError
 
 ERROR_MARK = "Error: "
-# Jobs run side by side, and a result must not depend on how a sum was shared among threads.
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-_idle: list["subprocess.Popen[str]"] = []
 
 
-def run_stage(
-    root: Path, stage: str, log: str | Path, arguments: Sequence[object], output: Path | None = None
-) -> int:
-    """The job's exit status: negative if a signal ended it. It prints to `output`, or else here."""
+class Order(NamedTuple):
+    """`words` are the output folder, the log, and the stage's own arguments."""
+
+    stage: str
+    words: list[str]
+    directory: str
+    environment: dict[str, str]
+    output: str | None
+
+
+def preload(module: str) -> None:
+    """Out of the garbage collector's sight, which would else copy its pages in every fork."""
+    gc.disable()
+    import_module(module)
+    gc.freeze()
+    gc.enable()
+
+
+def serve(line: socket.socket, parent: int) -> NoReturn:
+    """Each message on `line` brings a socket, for one job's order and then its exit status."""
+    running: dict[int, tuple[BaseProcess, socket.socket]] = {}
     try:
-        worker = _idle.pop()
-    except IndexError:
-        with output.open("a") if output else nullcontext() as printed:
-            worker = subprocess.Popen(
-                [sys.executable, "-P", "-m", __name__, str(os.getpid())],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=printed,
-                text=True,
-                env=os.environ | _ONE_THREAD,
-            )
-    assert worker.stdin and worker.stdout
-    with suppress(BrokenPipeError):
-        print(
-            json.dumps([*map(str, (root, stage, log, *arguments))]), file=worker.stdin, flush=True
-        )
-    if answer := worker.stdout.readline():
-        _idle.append(worker)
-        return int(answer)
-    return worker.wait() or 1
+        from isophoric.solvers.openems.worker import die_with
+
+        # As an exception, the signal lets a job stop its solver and delete its scratch files.
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
+        die_with(parent, signal.SIGTERM)
+        os.dup2(2, 1)
+        preload("isophoric.workflow.stages")
+        while True:
+            if isinstance(ready := wait([*running, line])[0], int):
+                job, asker = running.pop(ready)
+                job.join()
+                with asker, suppress(OSError):
+                    asker.send(b"%d" % (job.exitcode or 0))
+            elif sent := socket.recv_fds(line, 16, 1)[1]:
+                asker = socket.socket(fileno=sent[0])
+                job = _started(asker, [line, asker, *(other for _, other in running.values())])
+                running[job.sentinel] = job, asker
+            else:
+                break
+    except KeyboardInterrupt:
+        # Ctrl-C has reached the jobs too, and a second signal would cut their cleaning short.
+        deadline = time.monotonic() + 2
+        for job, _ in running.values():
+            job.join(deadline - time.monotonic())
+    except Exception:
+        traceback.print_exc()
+    finally:
+        os._exit(0)
 
 
-@atexit.register
-def _dismiss() -> None:
-    """Waiting for the workers adds their CPU time to this process's, as `time` reports it."""
-    while _idle:
-        with suppress(OSError):
-            _idle.pop().communicate()
+def _started(asker: socket.socket, private: list[socket.socket]) -> BaseProcess:
+    with asker.makefile() as lines:
+        order = Order(*json.loads(lines.readline()))
+    if order.stage == "plots":
+        preload("isophoric.report.plots")  # once for all designs: Matplotlib is slow
+    job = get_context("fork").Process(target=_job, args=(order, private, os.getpid()))
+    job.start()
+    return job
 
 
-def _serve(parent: int) -> None:
+def _job(order: Order, private: list[socket.socket], parent: int) -> None:
     from isophoric.solvers.openems.worker import die_with
 
-    # As an exception, the signal lets a job stop its solver and delete its scratch files.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    die_with(parent, signal.SIGTERM)
-    answers, server = os.fdopen(os.dup(1), "w"), os.getpid()
-    os.dup2(2, 1)
-    import_module("isophoric.workflow.stages")
-    for line in sys.stdin:
-        root, stage, log, *arguments = json.loads(line)
-        if stage == "plots":
-            import_module("isophoric.report.plots")  # once for all designs: Matplotlib is slow
-        if not (job := os.fork()):
-            answers.close()
-            die_with(server, signal.SIGTERM)
-            sys.exit(_run(Path(root), stage, Path(log), arguments))
-        try:
-            status = os.waitpid(job, 0)[1]
-        except KeyboardInterrupt:
-            # Ctrl-C has reached the job too, and a second signal would cut its cleaning short.
-            with suppress(TimeoutExpired, NoSuchProcess):
-                Process(job).wait(2)
-            raise
-        print(os.waitstatus_to_exitcode(status), file=answers, flush=True)
+    try:
+        die_with(parent, signal.SIGTERM)
+        for inherited in private:
+            inherited.close()
+        os.chdir(order.directory)
+        os.environ.update(order.environment)
+        if order.output:
+            with suppress(OSError), open(order.output, "a") as printed:  # the disk may be full
+                os.dup2(printed.fileno(), 1)
+                os.dup2(printed.fileno(), 2)
+        root, log, *arguments = order.words
+        sys.exit(_run(Path(root), order.stage, Path(log), arguments))
+    except KeyboardInterrupt:
+        sys.exit(130)
 
 
 def _run(root: Path, stage: str, log: Path, arguments: list[str]) -> int:
@@ -121,7 +139,4 @@ def _report(error: Exception, log: Path) -> int:
 
 
 if __name__ == "__main__":
-    try:
-        _serve(int(sys.argv[1]))
-    except KeyboardInterrupt:
-        sys.exit(130)
+    serve(socket.socket(fileno=os.dup(0)), int(sys.argv[1]))
