@@ -2,7 +2,7 @@
 
 python benchmarks/patches.py measured   against measurements and EMerge, and the XML twin (1 min)
 python benchmarks/patches.py mesh       the default mesh against one twice as fine (2 min)
-python benchmarks/patches.py cost       13 and 128 patches, beside the estimates of `plan` (2 min)
+python benchmarks/patches.py cost       13, 25 and 128 patches, beside `plan` (2 min)
 python benchmarks/patches.py baseline   one port of 128, against openEMS's tutorial way (10 min)
 python benchmarks/patches.py equal      the accuracy of that way, on three patches (2 min)
 """
@@ -44,6 +44,8 @@ MIDDLE_PORT = 60
 
 def array(count: int, patch: Patch = cases.MATCHED, cells: float = 20) -> OpenEmsBoard:
     mask = np.array([list(row) for row in SMALL]) == "1"
+    if count == 25:
+        mask[:] = True
     if count == 128:
         mask = np.random.default_rng(0).permutation(256).reshape(16, 16) < 128
     layout = Layout(mask, Lattice((0.5, 0), (0, 0.5)))
@@ -91,14 +93,21 @@ def every_port(solver: OpenEmsBoard) -> None:
     print(f"Worst power balance: {max(abs(port.checks['power_balance']) for port in ports):.2%}")
 
 
-def one_port(solver: OpenEmsBoard) -> None:
-    deque(solver.drive_each([MIDDLE_PORT]))
+def a_port(solver: OpenEmsBoard) -> float:
+    """CPU seconds of each in the group that holds the middle port."""
+    cost = solver.cost(None)
+    group = next(group for group in cost.groups if MIDDLE_PORT in group)
+    name = f"128 patches, {len(group)} ports ({planned(cost, len(group))})"
+    return timed(name, lambda: deque(solver.drive_each(group), maxlen=0)) / len(group)
 
 
 def cost() -> None:
     small, large = array(13), array(128)
     timed(f"13 patches, every port {planned(small.cost(None), 13)}", lambda: every_port(small))
-    timed(f"128 patches, one port {planned(large.cost(None), 1)}", lambda: one_port(large))
+    full = array(25)
+    timed(f"All 25 sites, every port {planned(full.cost(None), 25)}", lambda: every_port(full))
+    volts = np.ones(128, complex)
+    timed(f"128 patches together {planned(large.cost(volts), 1)}", lambda: large.drive(volts))
 
 
 def tutorial_way(hardware: Hardware, port: int, boundary: str = "PML_8") -> np.ndarray:
@@ -118,9 +127,9 @@ def tutorial_way(hardware: Hardware, port: int, boundary: str = "PML_8") -> np.n
 
 def baseline() -> None:
     large = array(128)
-    ours = timed("isophoric, one port of 128", lambda: one_port(large))
+    ours = a_port(large)
     plain = timed("The tutorial's way", lambda: tutorial_way(large.hardware, MIDDLE_PORT))
-    print(f"isophoric takes {plain / ours:.1f} times less CPU time")
+    print(f"A port takes {ours:.1f} s: {plain / ours:.1f} times less CPU time")
 
 
 def equal() -> None:

@@ -36,7 +36,7 @@ for number, (x, y) in enumerate(nodes):
     metal.AddBox(above, top)
     ports.append(solver.AddLumpedPort(number, 73, below, above, "y", float(number == driven)))
 box = solver.CreateNF2FFBox(frequency=[HERTZ])
-solver.Run(str(folder), verbose=0)
+solver.Run(str(folder), verbose=0, numThreads=1)  # more threads would cost it CPU time
 for port in ports:
     port.CalcPort(str(folder), np.array([HERTZ]))
 far = box.CalcNF2FF(str(folder), HERTZ, np.arange(0, 91, 2.0), np.arange(0, 360, 2.0))

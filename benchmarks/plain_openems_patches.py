@@ -50,7 +50,7 @@ for axis, name in enumerate("xy"):
 grid.AddLine("z", [*np.linspace(0, height, 5), height + AIR])
 grid.SmoothMeshLines("all", CELL, 1.4)
 box = solver.CreateNF2FFBox(frequency=[HERTZ])
-solver.Run(str(folder), verbose=0)
+solver.Run(str(folder), verbose=0, numThreads=1)  # more threads would cost it CPU time
 hertz = HERTZ * np.array(given["ratios"])
 for port in ports:
     port.CalcPort(str(folder), hertz)

@@ -86,7 +86,7 @@ def baseline(port: int) -> None:
         subprocess.run(command, check=True, capture_output=True)
 
 
-def bare_engine(solver: OpenEms, ports: range) -> float:
+def bare_engine(solver: OpenEms, ports: tuple[int, ...]) -> float:
     """A port's steps on the cells inside the near-field box, with no PML, probe or dump.
 
     The difference of two runs leaves out the set-up.
@@ -115,8 +115,7 @@ def speed() -> None:
     """The second group of ports, whose places run from the rim to the middle."""
     solver = OpenEms(array(136))
     cost = solver.cost(None)
-    size = cost.ports_together
-    group = range(size, 2 * size)
+    size = len(group := cost.groups[1])
     plain = measured("baseline, one port", partial(baseline, group[size // 2]))
     work = partial(deque, solver.drive_each(group), maxlen=0)
     ours = measured(f"isophoric, {size} ports ({planned(cost, size)})", work) / size

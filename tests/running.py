@@ -17,12 +17,13 @@ designs:
     search: none
     fullwave: {element: dipole-over-ground, ports: each}
 """
-# Enough ports for two runs of openEMS.
+# Enough ports for two runs of openEMS, though a half turn gives ten of the 21.
 TWO_GROUPS = """
 plots: false
 designs:
-  twelve ports é:
-    aperture: {P: 3, Q: 4}
+  two groups é:
+    aperture: {P: 3, Q: 7}
+    lattice: {d1: [0.3, 0.5], d2: [0.35, 0]}
     element: cosine-y
     fullwave: {element: dipole-over-ground, ports: each}
 """

@@ -15,7 +15,7 @@ from isophoric import open_result
 from machine import needs_openems
 from running import TWO_GROUPS, assert_same_fields, run, solvers_in, started, stored_runs
 
-RESULT = "results/twelve ports é/result.h5"
+RESULT = "results/two groups é/result.h5"
 
 
 def kill(how, workflow, folder):

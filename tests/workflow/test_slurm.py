@@ -167,7 +167,7 @@ def test_a_cluster_run_with_a_cancelled_job_equals_the_local_one(cluster, tmp_pa
     assert [job[1] for job in solver_jobs if job[3] == victim[3]].count("COMPLETED") == 1
     assert len({job[3] for job in solver_jobs}) > 1
     assert {job[2] for job in solver_jobs} == {"n1", "n2"}
-    result = "results/twelve ports é/result.h5"
+    result = "results/two groups é/result.h5"
     assert_same_fields(local / result, remote / result, tolerance=1e-5)
     assert not list(scratch.iterdir())
 

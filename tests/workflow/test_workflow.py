@@ -178,7 +178,7 @@ def test_after_kill_9_no_solver_lives_on_and_the_same_command_goes_on(tmp_path):
     before = stored_runs(tmp_path / "results")
     run(tmp_path)
     assert before.items() < stored_runs(tmp_path / "results").items()
-    assert np.isfinite(open_result(tmp_path / "results" / "twelve ports é").array().s).all()
+    assert np.isfinite(open_result(tmp_path / "results" / "two groups é").array().s).all()
 
 
 def test_a_lock_from_another_machine_gets_the_command_that_clears_it(tmp_path):

@@ -94,6 +94,10 @@ class Radiator(ABC):
     def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
         """Its textbook pattern: enough to tell where the nulls are."""
 
+    def signs_in_mirror(self, flip: tuple[int, int]) -> tuple[int, ...] | None:
+        """If x and y times `flip` leave it the same: −1 for each port that they reverse, else 1."""
+        return None
+
     def touches(self, offsets: FloatArray, clearance: float = LEAST_GAP) -> BoolArray:
         """Whether two whose positions differ by `offsets` [..., 2] come within `clearance`."""
         within = np.abs(offsets) <= np.add(self.footprint, clearance + 1e-12)

@@ -51,6 +51,9 @@ class Wires(Radiator):
         half = np.eye(3)[axes] * self.length / 2
         return np.stack([centres - half, centres + half], axis=1)
 
+    def signs_in_mirror(self, flip: tuple[int, int]) -> tuple[int, ...]:
+        return tuple((*flip, 1)[wire.axis_index] for wire in self.wires)
+
     def segments(self, highest_ratio: float = 1.0) -> int:
         """NEC-2's segments a wire: an odd number, at least 11, none over λ/15 in the band."""
         return max(11, int(np.ceil(15 * self.length * highest_ratio)) | 1)

@@ -165,6 +165,9 @@ class Patch(Radiator):
             f"on {self.thickness:.4g} λ of permittivity {self.permittivity:g}"
         )
 
+    def signs_in_mirror(self, flip: tuple[int, int]) -> tuple[int, ...] | None:
+        return (1,) * len(self.feed) if (self.probes * flip == self.probes).all() else None
+
     def power(self, u: ArrayLike, v: ArrayLike, below: bool = False) -> FloatArray:
         """Two slots on a bare ground plane, for each probe."""
         u, v = np.broadcast_arrays(np.asarray(u, float), np.asarray(v, float))

@@ -20,7 +20,8 @@ PYTHON_MB = 110
 class Cost:
     """`runs` runs of `run_seconds` each on one thread, after `start_seconds` once a job.
 
-    Jobs share out the ports in whole groups of `ports_together`; None keeps all in one job.
+    Jobs share out the ports in whole `groups`, each of them one call of `drive_each`, so that a
+    resumed job repeats its numbers. Without groups, all stay in one job.
     """
 
     runs: int
@@ -30,7 +31,7 @@ class Cost:
     stored_mb: float
     cells: int = 0
     threads: int = 1
-    ports_together: int | None = None
+    groups: tuple[tuple[int, ...], ...] = ()
 
     @property
     def seconds(self) -> float:

@@ -46,7 +46,7 @@ def run_stage(
 ) -> int:
     """The job's exit status: negative if a signal ended it. It prints to `output`, or else here."""
     words = [*map(str, (root, log, *arguments))]
-    job = worker.Order(stage, words, os.getcwd(), os.environ | _ONE_THREAD, output and str(output))
+    job = worker.Order(stage, words, str(Path.cwd()), os.environ | _ONE_THREAD, str(output or ""))
     ours, theirs = socket.socketpair()
     with ours, suppress(OSError):
         with theirs, _lock:
@@ -64,7 +64,7 @@ def _new_worker() -> socket.socket:
     with other_end:
         process = subprocess.Popen(
             [sys.executable, "-P", "-m", worker.__name__, str(os.getpid())],
-            stdin=other_end,
+            stdin=other_end.fileno(),
             env=os.environ | _ONE_THREAD,
         )
     _workers.append((line, process))

@@ -1,9 +1,9 @@
 """A request as jobs."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -45,18 +45,27 @@ class Simulation:
 
     @cached_property
     def batches(self) -> list[str]:
-        """`together`, or ranges of port numbers such as `1-17`."""
+        """`together`, or ranges such as `1-17`: the groups whose first port has such a number."""
         if not self.request.each:
             return [TOGETHER]
-        count = size = self.request.hardware.ports
-        if group := self.cost.ports_together:
-            in_time = int(self.job_minutes * 60 / self.cost.run_seconds)
-            size = max(min(in_time, math.ceil(count / _FEWEST_JOBS)) // group, 1) * group
-        return [f"{start + 1}-{min(start + size, count)}" for start in range(0, count, size)]
+        groups = self._groups
+        in_time = int(self.job_minutes * 60 / (len(groups[0]) * self.cost.run_seconds))
+        size = max(min(in_time, len(groups) // _FEWEST_JOBS), 1)
+        starts = [*(group[0] for group in groups[::size]), self.request.hardware.ports]
+        return [f"{start + 1}-{stop}" for start, stop in pairwise(starts)]
+
+    def groups_in(self, batch: str) -> list[tuple[int, ...]]:
+        """The ports of a range, by the call to the solver that gives them."""
+        first, last = map(int, batch.split("-"))
+        return [group for group in self._groups if first <= group[0] + 1 <= last]
 
     def seconds(self, batch: str) -> float:
-        runs = self.cost.runs if batch == TOGETHER else len(runs_of(batch))
+        runs = self.cost.runs if batch == TOGETHER else sum(map(len, self.groups_in(batch)))
         return self.cost.start_seconds + runs * self.cost.run_seconds
+
+    @property
+    def _groups(self) -> tuple[tuple[int, ...], ...]:
+        return self.cost.groups or (tuple(range(self.request.hardware.ports)),)
 
     def jobs(self, folders: Folders) -> list[Job]:
         solver, key = self.request.build.name, self.request.key
@@ -72,17 +81,9 @@ class Simulation:
         ]
 
 
-def runs_of(batch: str) -> list[int | None]:
-    """Each port's index, or None for the one run of all together."""
-    if batch == TOGETHER:
-        return [None]
-    first, last = map(int, batch.split("-"))
-    return list(range(first - 1, last))
-
-
 def run_files(folders: Folders, request: SimulationRequest) -> list[Path]:
-    batch = f"1-{request.hardware.ports}" if request.each else TOGETHER
-    return [folders.run(request.key, run) for run in runs_of(batch)]
+    runs = range(request.hardware.ports) if request.each else [None]
+    return [folders.run(request.key, run) for run in runs]
 
 
 def requests_in(request: Request) -> Iterator[Request]:

@@ -14,6 +14,7 @@ from isophoric.geometry.layout import Layout
 from isophoric.radiation.element import ClosedFormElement, refuse_null
 from isophoric.radiation.embedded import EmbeddedArray
 from isophoric.radiation.radiator import Radiator
+from isophoric.radiation.response import Response
 from isophoric.results.reader import open_result
 from isophoric.results.writer import write_result
 from isophoric.sets.difference_set import DifferenceSet, is_difference_set
@@ -35,7 +36,7 @@ from isophoric.synthesis.shift_figures import figures_by_shift
 from isophoric.workflow import work_files
 from isophoric.workflow.assemble import assemble
 from isophoric.workflow.folders import VIEWER_MARK, Folders
-from isophoric.workflow.jobs import run_files, runs_of
+from isophoric.workflow.jobs import Simulation, run_files
 from isophoric.workflow.outcome import publish
 from isophoric.workflow.process import scratch_folder
 from isophoric.workflow.runs import Runs, embedded_array
@@ -81,19 +82,28 @@ def synthesize(folders: Folders, key: str) -> None:
 
 
 def simulate(folders: Folders, key: str, batch: str, threads: str = "1") -> None:
-    """Run a batch's ports that are not yet on disk, storing each as it finishes."""
+    """Run a batch's groups of ports that are not yet on disk, storing each as it finishes."""
     request: SimulationRequest = load_plain(folders.request("simulations", key))
-    left = [run for run in runs_of(batch) if not folders.run(key, run).exists()]
-    ports, volts = [run for run in left if run is not None], request.volts
+
+    def store(run: int | None, response: Response) -> None:
+        work_files.save_response(folders.run(key, run), response)
+        _log.info("Stored %s", folders.run(key, run).name)
+
     with scratch_folder() as scratch:
         radiator = _tuned(folders, request.tuning)
         solver = request.solver(
             radiator, scratch=scratch, threads=int(threads), cache=folders.cache
         )
-        responses = solver.drive_each(ports) if volts is None else map(solver.drive, [volts])
-        for run in left:
-            work_files.save_response(folders.run(key, run), next(responses))
-            _log.info("Stored %s", folders.run(key, run).name)
+        if request.volts is None:
+            simulation = Simulation(request, 0)
+            for group in simulation.groups_in(batch):
+                if left := [port for port in group if not folders.run(key, port).exists()]:
+                    asked = group if simulation.cost.groups else left
+                    for port, response in zip(asked, solver.drive_each(asked), strict=True):
+                        if port in left:
+                            store(port, response)
+        elif not folders.run(key, None).exists():
+            store(None, solver.drive(request.volts))
     write_text(folders.receipt(request.build.name, key, batch), "")
 
 

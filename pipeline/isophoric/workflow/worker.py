@@ -33,7 +33,7 @@ class Order(NamedTuple):
     words: list[str]
     directory: str
     environment: dict[str, str]
-    output: str | None
+    output: str
 
 
 def preload(module: str) -> None:
@@ -98,7 +98,7 @@ def _job(order: Order, private: list[socket.socket], parent: int) -> None:
         os.chdir(order.directory)
         os.environ.update(order.environment)
         if order.output:
-            with suppress(OSError), open(order.output, "a") as printed:  # the disk may be full
+            with suppress(OSError), Path(order.output).open("a") as printed:  # a full disk
                 os.dup2(printed.fileno(), 1)
                 os.dup2(printed.fileno(), 2)
         root, log, *arguments = order.words

@@ -83,7 +83,7 @@ def test_the_steered_8x8_array_agrees_with_nec2c():
 
 def test_a_column_of_s_agrees_with_nec2c():
     solver, port = OpenEms(Hardware(layout_named("Menon 8x8"), Dipole(height=0.25), 73)), 19
-    (run,) = solver.drive_each([port])  # the second of its group, so it follows another's turn
+    _, run = solver.drive_each([port - 1, port])  # so that it follows another's turn
     expected = skrf.Network(DATA / "nec2-menon-8x8.s36p").s[0, :, port]
     error = np.abs(run.outgoing_waves(73)[0] - expected)
     assert error[port] < 0.026
@@ -94,9 +94,9 @@ def test_a_column_of_s_agrees_with_nec2c():
 def test_the_longest_ringing_port_of_a_small_array_needs_no_repeat():
     hardware = Hardware(Layout(difference_set((6, 6)), TRIO.lattice), Dipole(height=0.25), 73)
     solver = OpenEms(hardware)
-    (run,) = solver.drive_each([5])
-    _, planned = plan_turns(hardware, solver.mesh(one_port=True), [np.arange(21) == 5])
-    assert run.checks["steps"] == planned.steps
+    _, run = solver.drive_each([4, 5])
+    (_, planned), _ = plan_turns(hardware, solver.mesh(one_port=True), np.eye(21)[4:6])
+    assert run.checks["steps"] == planned.stop - planned.start
 
 
 def test_a_dipole_close_to_the_ground_balances_and_ignores_the_absorbers_thickness():
@@ -107,10 +107,10 @@ def test_a_dipole_close_to_the_ground_balances_and_ignores_the_absorbers_thickne
     assert np.abs(runs[0].outgoing_waves(73) - deep.outgoing_waves(73)).max() < 0.006
 
 
-def test_a_port_repeats_bit_for_bit_and_barely_hears_the_one_before_it():
+def test_a_group_repeats_bit_for_bit_and_a_port_barely_hears_the_one_before_it():
     hardware = Hardware(TRIO, Dipole(height=0.25), 73)
     solver = OpenEms(hardware, domain=Domain(0.15, 6, 3))
-    (resumed,), (_, second, _) = solver.drive_each([1]), solver.drive_each(range(3))
+    (_, resumed, _), (_, second, _) = (solver.drive_each(range(3)) for _ in range(2))
     np.testing.assert_array_equal(resumed.fields, second.fields)
     np.testing.assert_array_equal(resumed.current, second.current)
     alone = solver.drive(hardware.one_watt_at(1))

@@ -6,9 +6,11 @@ import numpy as np
 
 from isophoric.geometry.arrays import ComplexArray
 from isophoric.solvers.hardware import Hardware
+from isophoric.solvers.mirrors import mirrors_of
 from isophoric.solvers.openems.mesh import Mesh
 from isophoric.solvers.openems.snapping import true_and_meshed
 from isophoric.solvers.openems.timing import plan_turns
+from isophoric.solvers.openems.turns import most_turns, workload
 from isophoric.solvers.solver import PYTHON_MB, Cost
 
 # CPU seconds on an AMD EPYC core, from a profile of 136 dipoles.
@@ -17,39 +19,25 @@ _SET_UP_S_A_CELL = 7e-6
 _SET_UP_S_A_CELL_AND_SOURCE = 2.5e-8  # every cell is tested against every source
 _STEP_S_A_CELL = 4e-9
 _STEP_S_A_PML_CELL = 3e-8  # on top of that; the PML's code is not vectorised
-_TRANSFORM_S_A_SAMPLE_AND_DIRECTION = 4e-10
+_TRANSFORM_S_A_SAMPLE_AND_DIRECTION = 1e-10
 _DUMP_S_A_SAMPLE_AND_STEP = 1e-9
 # Fields, the operator while it is built, and the PML's share.
 _BYTES_A_CELL = 220
 # E and H, of three complex64 components each.
 _BYTES_A_SAMPLE = 48
 
-# Twenty ports leave the set-up under a tenth of a run, and a job short enough to resume.
-_MOST_PORTS_A_RUN = 20
-_MOST_DUMP_BYTES = 300e6
 
-
-def ports_a_run(hardware: Hardware, mesh: Mesh) -> int:
-    """How many ports take turns in one run, which holds all their dumps in memory.
-
-    Unless one short run will do, there is an even number of them, for cores to share.
-    """
-    fitting = int(_MOST_DUMP_BYTES / (_BYTES_A_SAMPLE * _samples(hardware, mesh)))
-    most = max(min(fitting, _MOST_PORTS_A_RUN), 1)
-    runs = 1 if hardware.ports <= most / 2 else 2 * math.ceil(hardware.ports / most / 2)
-    return math.ceil(hardware.ports / runs)
+def turns_a_run(hardware: Hardware, mesh: Mesh) -> int:
+    return most_turns(_BYTES_A_SAMPLE * _samples(hardware, mesh))
 
 
 def openems_cost(
     hardware: Hardware, mesh: Mesh, volts: ComplexArray | None, field_mb: float
 ) -> Cost:
     """Of the array driven by `volts`, or of every port in turn if that is None."""
-    together = ports_a_run(hardware, mesh)
-    if volts is None:
-        some = np.linspace(0, hardware.ports - 1, together).astype(int)
-        drives = [np.asarray(hardware.one_watt_at(port).real, float) for port in some]
-    else:
-        drives = [part for part in (volts.real, volts.imag) if not np.allclose(part, 0)]
+    mirrors = mirrors_of(hardware, mesh.positions)
+    load = workload(hardware.ports, volts, mirrors, turns_a_run(hardware, mesh))
+    drives = load.drives
     steps, samples = plan_turns(hardware, mesh, drives)[1].steps, _samples(hardware, mesh)
     absorbing = mesh.cells - math.prod(np.diff(mesh.box).ravel() + 1)
     directions = math.prod(hardware.grid.shape) / (1 if hardware.grid.over_ground else 2)
@@ -64,13 +52,13 @@ def openems_cost(
     )
     worker_mb = (mesh.cells * _BYTES_A_CELL + (len(drives) + 1) * samples * _BYTES_A_SAMPLE) / 1e6
     return Cost(
-        runs=hardware.ports if volts is None else len(drives),
-        run_seconds=float(seconds / len(drives)),
+        runs=load.responses,
+        run_seconds=float(seconds * load.runs / load.responses),
         start_seconds=1.5,
         memory_mb=PYTHON_MB + max([PYTHON_MB + worker_mb] + [model.memory_mb for model in models]),
         stored_mb=field_mb * (hardware.ports if volts is None else 1),
         cells=mesh.cells,
-        ports_together=together,
+        groups=load.groups,
         # Ports run side by side; a second thread pays only on one large run.
         threads=1 if volts is None else min(1 + mesh.cells // 4_000_000, 8),
     )

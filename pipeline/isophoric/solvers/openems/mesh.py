@@ -86,6 +86,11 @@ class Mesh:
         return np.stack([wire.centres for wire in self.wires], axis=1).reshape(-1, 3)
 
     @property
+    def positions(self) -> FloatArray:
+        """[H, 2]: where the mesh holds each element."""
+        return self.wires[0].centres[:, :2]
+
+    @property
     def share(self) -> float:
         """How much of each wire's cross-section the mesh holds."""
         return 0.5 if self.floor == "PMC" else 1.0

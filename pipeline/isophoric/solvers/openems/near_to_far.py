@@ -5,11 +5,13 @@ M = −n × E half a cell outside. No field is interpolated. On a face the phase
 by axis, so each face costs a matrix product.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from isophoric.errors import SolverError
 from isophoric.geometry.arrays import FREE_SPACE_OHM, ComplexArray, FloatArray, IntArray
@@ -77,7 +79,7 @@ class NearFieldBox:
         """
         k = 2 * np.pi * ratio
         sheets = [sheet for face in self.faces for sheet in self._sheets(folder, face, index, tag)]
-        electric, magnetic = _potentials(sheets, k, grid, self.floor)
+        electric, magnetic = _potentials(_condensed(sheets, k), k, grid, self.floor)
         theta_hat, phi_hat = grid.unit_vectors[1:]
         e_theta = (FREE_SPACE_OHM * electric * theta_hat + magnetic * phi_hat).sum(axis=0)
         e_phi = (FREE_SPACE_OHM * electric * phi_hat - magnetic * theta_hat).sum(axis=0)
@@ -126,6 +128,27 @@ class NearFieldBox:
 
 def _dump_name(field: str, face: Face, tag: str) -> str:
     return f"{field}_{'xyz'[face[0]]}{face[1]}{tag}"
+
+
+def _condensed(sheets: list[Sheet], k: float) -> list[Sheet]:
+    """Sheets with the same far field, to single precision, on about a quarter of the lines.
+
+    Along x or y, exp(jkux) is a polynomial for every |u| ≤ 1, so its values at Chebyshev's points
+    give all others. Each moment is shared among those points by the same weights.
+    """
+    for axis in (0, 1):
+        every = np.concatenate([at[axis] for _, _, at, _ in sheets])
+        middle, half = (every.max() + every.min()) / 2, np.ptp(every) / 2
+        degree = math.ceil(k * half + 5 * (k * half) ** (1 / 3) + 3)
+        nodes = chebpts1(degree + 1)
+        from_nodes = np.linalg.inv(chebvander(nodes, degree))
+        for index, (kind, direction, at, moments) in enumerate(sheets):
+            if at[axis].size > nodes.size:
+                weights = chebvander((at[axis] - middle) / half, degree) @ from_nodes
+                shared = np.moveaxis(np.tensordot(weights, moments, (0, axis)), 0, axis)
+                lines = [middle + half * nodes if i == axis else at[i] for i in range(3)]
+                sheets[index] = kind, direction, lines, shared
+    return sheets
 
 
 def _potentials(sheets: list[Sheet], k: float, grid: Grid, floor: str | None) -> ComplexArray:

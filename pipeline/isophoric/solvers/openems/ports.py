@@ -9,7 +9,8 @@ from isophoric.errors import SolverError
 from isophoric.geometry.arrays import ComplexArray, FloatArray
 from isophoric.solvers.openems.output import read_probe
 from isophoric.solvers.openems.scene import Scene
-from isophoric.solvers.openems.timing import Timing, Turn
+from isophoric.solvers.openems.timing import Timing
+from isophoric.solvers.openems.turns import Turn
 
 # Less than this may be a resonance that beats; a divergence passes it in a longer run.
 _GROWTH_DB = 10
@@ -68,9 +69,8 @@ class Probes:
     def _within(
         self, turn: Turn, time: FloatArray, values: FloatArray
     ) -> tuple[FloatArray, FloatArray]:
-        # Voltages are taken at whole steps, and currents half a step later.
-        first, last = np.searchsorted(time / self._step_s + 0.25, [turn.start, turn.stop])
-        return time[first:last], values[first:last]
+        own = turn.samples(time / self._step_s)
+        return time[own], values[own]
 
     def _spectrum(self, time: FloatArray, values: FloatArray) -> ComplexArray:
         """Scaled like openEMS's frequency dumps."""

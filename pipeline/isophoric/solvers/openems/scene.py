@@ -13,7 +13,8 @@ from isophoric.solvers.openems.absorber import graded_parts
 from isophoric.solvers.openems.mesh import Mesh, MeshedWire
 from isophoric.solvers.openems.near_to_far import NearFieldBox
 from isophoric.solvers.openems.running import Axes, Part
-from isophoric.solvers.openems.timing import Timing, Turn
+from isophoric.solvers.openems.timing import Timing
+from isophoric.solvers.openems.turns import Turn
 
 ARRAY_AXES = (0, 1, 2)
 
@@ -53,7 +54,7 @@ class Scene:
         return {"lines": lines, "parts": parts}
 
     def run(self, turns: Sequence[Turn], timing: Timing, threads: int) -> dict[str, Any]:
-        """The geometry with every turn's sources, and the probes and dumps of those that run."""
+        """The geometry with every turn's sources, probes and dumps."""
         scene, mesh, design_hz = self.geometry(), self.mesh, self.hardware.design_hz
         lines_m = [line * self.wavelength_m for line in mesh.lines]
         parts = scene["parts"]
@@ -62,11 +63,8 @@ class Scene:
         step_s = timing.step / design_hz
         for turn in turns:
             parts += self._sources(turn, timing)
-            if turn.stop <= timing.steps:
-                # openEMS rounds a window outwards to whole steps.
-                window_s = ((turn.start + 0.5) * step_s, (turn.stop - 1.5) * step_s)
-                parts += self.box.dumps(self.hardware.frequency_hz, turn.tag, window_s)
-                parts.append(self._voltage_probe(turn))
+            parts += self.box.dumps(self.hardware.frequency_hz, turn.tag, turn.window_s(step_s))
+            parts.append(self._voltage_probe(turn))
         scene["run"] = {
             "boundaries": [
                 f"PML_{mesh.pml_cells[axis]}" if (axis, side) in self.box.faces else mesh.floor
@@ -156,7 +154,7 @@ class Scene:
 
     def _sources(self, turn: Turn, timing: Timing) -> Iterator[Part]:
         """Curves, because openEMS tests every cell against every source, and boxes test slowly."""
-        wires, delay_s = self.mesh.wires, (turn.start + 0.5) * timing.step / self.hardware.design_hz
+        wires, delay_s = self.mesh.wires, turn.delay_s(timing.step / self.hardware.design_hz)
         # A source adds its field to the gap's at each step: this many volts behind the resistor.
         ohm = self.hardware.source_ohm
         volts = [

@@ -27,7 +27,7 @@ class _OnGrid(Hardware):
 
 
 def largest_offset(hardware: Hardware, mesh: Mesh) -> float:
-    return float(np.hypot(*(mesh.wires[0].centres[:, :2] - hardware.layout.positions).T).max())
+    return float(np.hypot(*(mesh.positions - hardware.layout.positions).T).max())
 
 
 def true_and_meshed(hardware: Hardware, mesh: Mesh) -> list[Reduced]:
@@ -35,7 +35,7 @@ def true_and_meshed(hardware: Hardware, mesh: Mesh) -> list[Reduced]:
     if largest_offset(hardware, mesh) < ON_NODE:
         return []
     true = _OnGrid(**vars(replace(hardware, ground_margin=None)), step_deg=hardware.grid.step_deg)
-    meshed = replace(true, layout=PositionList(mesh.wires[0].centres[:, :2]))
+    meshed = replace(true, layout=PositionList(mesh.positions))
     return [Reduced(true), Reduced(meshed)]
 
 

@@ -1,37 +1,33 @@
 """Simulate an array of wires in openEMS, and return nothing that has not passed its checks."""
 
-import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import groupby
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from isophoric.errors import InputError, SolverError
+from isophoric.errors import InputError
 from isophoric.geometry.arguments import refuse_past_limit
 from isophoric.geometry.arrays import ComplexArray, FloatArray
 from isophoric.radiation.response import Response
-from isophoric.solvers.openems.cost import openems_cost, ports_a_run
+from isophoric.solvers.mirrors import mirrors_of
+from isophoric.solvers.openems.cost import openems_cost, turns_a_run
 from isophoric.solvers.openems.locate import find_openems
 from isophoric.solvers.openems.mesh import Domain, Mesh, build_mesh, domain_for
 from isophoric.solvers.openems.ports import PortSignals, Probes
 from isophoric.solvers.openems.running import worked
 from isophoric.solvers.openems.scene import ARRAY_AXES, Scene, solver_axes
 from isophoric.solvers.openems.snapping import at_true_positions, largest_offset, true_and_meshed
-from isophoric.solvers.openems.timing import Turn, plan_turns
+from isophoric.solvers.openems.timing import plan_turns
+from isophoric.solvers.openems.turns import Turn, each_port, real_parts, rung_down
 from isophoric.solvers.power_balance import balanced
 from isophoric.solvers.reduced.solver import Reduced
 from isophoric.solvers.solver import Cost
 from isophoric.solvers.wire_solver import WireSolver
 
-_log = logging.getLogger(__name__)
-
 MOST_CELLS = 60_000_000
-DECAY_LIMIT_DB = -50.0
-# A drive that still rings is repeated alone, at these multiples of its planned length.
-_PATIENCE = (2, 5, 12)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +35,7 @@ class OpenEms(WireSolver):
     domain: Domain | None = None
 
     # The reduced solver corrects for positions between the mesh's nodes.
-    revision = 1 + Reduced.revision
+    revision = 2 + Reduced.revision
     has_mesh = True
 
     @staticmethod
@@ -68,13 +64,8 @@ class OpenEms(WireSolver):
 
     def drive(self, volts: ComplexArray) -> Response:
         """openEMS's sources are real, so complex `volts` [ports] take two turns."""
-        mesh, negligible = self.mesh(one_port=False), 1e-9 * np.abs(volts).max()
-        parts = {
-            factor: np.where(np.abs(part) > negligible, part, 0.0)
-            for factor, part in ((1, volts.real), (1j, volts.imag))
-            if np.abs(part).max() > negligible
-        }
-        runs = list(self._in_turn(mesh, list(parts.values()), len(parts)))
+        mesh, parts = self.mesh(one_port=False), real_parts(volts)
+        runs = list(self._in_turn(mesh, list(parts.values())))
         summed: dict[str, Any] = {
             name: sum(factor * getattr(run, name) for factor, run in zip(parts, runs, strict=True))
             for name in ("voltage", "current", "fields")
@@ -85,16 +76,16 @@ class OpenEms(WireSolver):
         return next(at_true_positions([response], *models))
 
     def drive_each(self, ports: Sequence[int]) -> Iterator[Response]:
-        """Ports share runs in fixed groups, so that each result repeats however it is asked for."""
         hardware, mesh = self.hardware, self.mesh(one_port=True)
-        size, models = ports_a_run(hardware, mesh), true_and_meshed(hardware, mesh)
-        for first, asked in groupby(ports, lambda port: port - port % size):
-            group, wanted = range(first, min(first + size, hardware.ports)), list(asked)
+        models = true_and_meshed(hardware, mesh)
+
+        def simulate(group: list[int]) -> Iterator[Response]:
             drives = [np.asarray(hardware.one_watt_at(port).real, float) for port in group]
-            runs = self._in_turn(mesh, drives, max(wanted) + 1 - first)
-            checked = (balanced(run, incident_w=1.0) for run in runs)
-            done = list(at_true_positions(checked, *(model.drive_each(group) for model in models)))
-            yield from (done[port - first] for port in wanted)
+            checked = (balanced(run, incident_w=1.0) for run in self._in_turn(mesh, drives))
+            return at_true_positions(checked, *(model.drive_each(group) for model in models))
+
+        mirrors = mirrors_of(hardware, mesh.positions)
+        return each_port(ports, mirrors, turns_a_run(hardware, mesh), simulate)
 
     def viewer_xml(self) -> bytes:
         """The model in the array's own axes, for AppCSXCAD."""
@@ -102,41 +93,15 @@ class OpenEms(WireSolver):
         with worked(Scene(self.hardware, whole, ARRAY_AXES).geometry(), self.scratch) as folder:
             return (folder / "model.xml").read_bytes()
 
-    def _in_turn(self, mesh: Mesh, drives: list[FloatArray], count: int) -> Iterator[Response]:
-        """The responses to the first `count` drives. One run pays for the set-up of them all."""
-        follows_ringing = False
-        for amplitudes, run in zip(drives, self._run(mesh, drives, count, 1), strict=False):
-            patiences = iter(_PATIENCE)
-            rang = _rings(run)
-            if follows_ringing and not rang:
-                (run,) = self._run(mesh, [amplitudes], 1, 1)
-            while _rings(run):
-                level = run.checks["residual_db"]
-                _log.info("The ports still ring at %.0f dB.", level)
-                if not (patience := next(patiences, None)):
-                    raise SolverError(
-                        f"the port currents did not decay: {level:.0f} dB after "
-                        f"{run.checks['steps']} steps, and the limit is {DECAY_LIMIT_DB:.0f} dB. "
-                        "Use a larger source_ohm; `ports: each` gives any source impedance from "
-                        "well-damped runs"
-                    )
-                (run,) = self._run(mesh, [amplitudes], 1, patience)
-            follows_ringing = rang
-            yield run
+    def _in_turn(self, mesh: Mesh, drives: list[FloatArray]) -> Iterator[Response]:
+        return rung_down(partial(self._run, mesh), drives, "Use a larger source_ohm")
 
-    def _run(
-        self, mesh: Mesh, drives: list[FloatArray], count: int, patience: float
-    ) -> list[Response]:
+    def _run(self, mesh: Mesh, drives: list[FloatArray], patience: float) -> list[Response]:
         scene = Scene(self.hardware, mesh, solver_axes(mesh.lines))
         turns, timing = plan_turns(self.hardware, mesh, drives, patience)
-        timing = replace(timing, steps=turns[count - 1].stop)
         with worked(scene.run(turns, timing, self.threads), self.scratch) as folder:
             probes = Probes(folder, scene, timing)
-            return [_response(folder, scene, turn, probes.during(turn)) for turn in turns[:count]]
-
-
-def _rings(run: Response) -> bool:
-    return run.checks["residual_db"] > DECAY_LIMIT_DB
+            return [_response(folder, scene, turn, probes.during(turn)) for turn in turns]
 
 
 def _response(folder: Path, scene: Scene, turn: Turn, ports: PortSignals) -> Response:

@@ -10,6 +10,7 @@ from isophoric.geometry.arrays import FloatArray
 from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.openems.mesh import Mesh
 from isophoric.solvers.openems.stability import stable_step
+from isophoric.solvers.openems.turns import SHARED_WAIT, Turn
 
 # Without an endless ground, waves linger along the array.
 _RING_DOWN_PERIODS = {"ground": 7.5, "free": 13.0}
@@ -27,24 +28,6 @@ class Timing:
     half_width: float
 
 
-@dataclass(frozen=True, eq=False)
-class Turn:
-    """One pulse of real source `amplitudes` [ports], and the steps that belong to it."""
-
-    amplitudes: FloatArray
-    start: int
-    stop: int
-
-    @property
-    def tag(self) -> str:
-        """What its files' names end in."""
-        return f"_from_{self.start}" if self.start else ""
-
-    @property
-    def strongest(self) -> int:
-        return int(np.abs(self.amplitudes).argmax())
-
-
 def plan_turns(
     hardware: Hardware, mesh: Mesh, drives: Sequence[FloatArray], patience: float = 1
 ) -> tuple[list[Turn], Timing]:
@@ -53,7 +36,8 @@ def plan_turns(
     step, pulse = stable_step(mesh), 9 / (np.pi * centre)
     corners = np.array([line[ends] for line, ends in zip(mesh.lines, mesh.box, strict=True)]).T
     ring_down = _RING_DOWN_PERIODS["ground" if mesh.floor == "PEC" else "free"]
-    turns, start, ringing = [], 0, _ringing_periods(hardware, mesh)
+    turns, start = [], 0
+    ringing = _ringing_periods(hardware, mesh) * (SHARED_WAIT if len(drives) > 1 else 1)
     for amplitudes in drives:
         sources = mesh.centres[amplitudes != 0]
         crossing = np.linalg.norm(np.abs(sources[:, None] - corners).max(axis=1), axis=1).max()

@@ -37,11 +37,7 @@ def test_rectangular_and_triangular_lattices_move_no_element(radiator, second):
     assert board(radiator, sites).mesh.positions == pytest.approx(sites, abs=1e-6)
 
 
-# The fit of the factors weighs the inductance too lightly against keeping them near 1.
-TOO_THIN = pytest.mark.xfail(strict=True, raises=AssertionError, reason="it acts 6 % too thin")
-
-
-@pytest.mark.parametrize("radius", [0.06, 0.2, pytest.param(0.6, marks=TOO_THIN)])
+@pytest.mark.parametrize("radius", [0.06, 0.2, 0.6])
 def test_a_probe_has_the_inductance_of_a_post_of_its_radius(radius):
     """In a grounded square of side a it is ln(0.5394 a / r) / 2π, by conformal mapping."""
     side = 60

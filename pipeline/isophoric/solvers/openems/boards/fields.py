@@ -21,17 +21,19 @@ from isophoric.solvers.openems.boards.cells import Cells, edges_of, element_cell
 from isophoric.solvers.openems.boards.scene import Scene
 from isophoric.solvers.openems.boards.timing import Timing
 from isophoric.solvers.openems.output import read_dump
+from isophoric.solvers.openems.turns import Turn
 from isophoric.solvers.slab_radiation import Currents, MeshCell, far_field, surface_wave_w
 
 
-def read_field(folder: Path, scene: Scene, timing: Timing) -> ComplexArray:
-    """E [F, 3, x, y, z] in volts a wavelength and the array's axes, for the planned sources."""
+def read_field(folder: Path, scene: Scene, timing: Timing, turn: Turn) -> ComplexArray:
+    """E [F, 3, x, y, z] in volts a wavelength and the array's axes, for the turn's sources."""
     back, hardware = np.argsort(scene.axes), scene.hardware
-    dumps = [read_dump(folder / "E.h5", index)[1] for index in range(hardware.ratios.size)]
+    path = folder / f"E{turn.tag}.h5"
+    dumps = [read_dump(path, index)[1] for index in range(hardware.ratios.size)]
     field = np.array(dumps)[:, back].transpose(0, 1, *(back + 2))
     if field.shape[2:] != tuple(np.diff(scene.dumped, axis=0)[0] + 1):
         raise SolverError("openEMS's field dump does not cover the board")
-    scale = scene.wavelength_m * hardware.design_hz / timing.pulse_spectrum(hardware.ratios)
+    scale = scene.wavelength_m * hardware.design_hz / timing.pulse_spectrum(hardware.ratios, turn)
     return field * scale.astype(np.complex64).reshape(-1, 1, 1, 1, 1)
 
 

@@ -21,6 +21,8 @@ Pair = tuple[float, float]
 _PERIOD_CELLS = 256
 # A lower factor would shorten the time step.
 _FACTORS = (0.25, 30.0)
+# The weight of the conditions against that of small changes: so high that they all but hold.
+_STRICTNESS = 1000
 
 
 class Network(NamedTuple):
@@ -77,7 +79,7 @@ def probe_factors(
     def errors(logs: FloatArray) -> FloatArray:
         added = plain[axes] * np.expm1(-logs)
         changed = np.linalg.solve(np.eye(len(axes)) + mutual * added, flows) * added[:, None]
-        return np.append(100 * (flows.T @ changed + wanted)[once], logs)
+        return np.append(_STRICTNESS * (flows.T @ changed + wanted)[once], logs)
 
     logs = least_squares(errors, np.zeros(len(links)), bounds=tuple(np.log(_FACTORS))).x
     return dict(zip(map(tuple, links.tolist()), np.exp(logs).tolist(), strict=True))

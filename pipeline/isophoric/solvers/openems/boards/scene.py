@@ -1,5 +1,6 @@
 """Describe a meshed board to the worker, in metres and in the solver's axes."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,13 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from isophoric.geometry.arrays import FREE_SPACE_OHM, SPEED_OF_LIGHT, FloatArray, IntArray
-from isophoric.geometry.shapes import Material, Shape, box
+from isophoric.geometry.shapes import Material, Port, Shape, box
+from isophoric.radiators.parts import Assembly
 from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.openems.absorber import graded_parts
-from isophoric.solvers.openems.boards.cells import slabs
+from isophoric.solvers.openems.boards.cells import edges_of, element_cells, slabs
 from isophoric.solvers.openems.boards.mesh import Mesh
 from isophoric.solvers.openems.boards.timing import Timing
 from isophoric.solvers.openems.running import Axes, Part
+from isophoric.solvers.openems.turns import Turn
 
 _ORIGIN = np.zeros((1, 2))
 
@@ -62,21 +65,19 @@ class Scene:
         return {"lines": [self._metres(axis).tolist() for axis in self.axes], "parts": parts}
 
     def run(
-        self, strengths: FloatArray, timing: Timing, threads: int, with_fields: bool
+        self, turns: Sequence[Turn], timing: Timing, threads: int, with_fields: bool
     ) -> dict[str, Any]:
-        """The geometry with a probe at each port, and sources of these real `strengths`."""
+        """The geometry with a probe at each port, and every turn's sources and dump."""
         # A resistor acts on the mean of two steps, and so looks larger than it is.
         scene = self.geometry(self.hardware.source_ohm * np.cos(np.pi * timing.step))
-        scene["parts"] += [*self._sources(strengths), *self._probes()]
         design_hz, domain = self.hardware.design_hz, self.mesh.domain
+        scene["parts"] += self._probes()
+        for turn in turns:
+            scene["parts"] += self._sources(turn, timing.step)
+            scene["parts"] += [self._dump(turn, timing.step / design_hz)] * with_fields
         is_open_below = not self.mesh.is_half_space
         scene["parts"] += graded_parts(self._lines_m, domain.top_pml, self.axes, is_open_below)
         absorbing = [f"PML_{cells}" for cells in (domain.side_pml, domain.side_pml, domain.top_pml)]
-        if with_fields:
-            corners = np.array([self._metres(i)[self.dumped[:, i]] for i in self.axes]).T
-            options = {"dump_type": 10, "dump_mode": 0, "file_type": 1}
-            dump = {"kind": "Dump", "name": "E", "options": options, "boxes": [corners.tolist()]}
-            scene["parts"].append(dump | {"frequency_hz": self.hardware.frequency_hz.tolist()})
         scene["run"] = {
             "boundaries": [
                 "PEC" if (axis, side) == (2, 0) and self.mesh.is_half_space else absorbing[axis]
@@ -136,16 +137,36 @@ class Scene:
         named = dict(zip(("epsilon", "mue", "kappa"), ordered, strict=True))
         return self._part("Material", material.shapes, sites) | {"material": named}
 
-    def _sources(self, strengths: FloatArray) -> list[Part]:
+    def _dump(self, turn: Turn, step_s: float) -> Part:
+        corners = np.array([self._metres(i)[self.dumped[:, i]] for i in self.axes]).T
+        return {
+            "kind": "Dump",
+            "name": f"E{turn.tag}",
+            "options": {"dump_type": 10, "dump_mode": 0, "file_type": 1},
+            "boxes": [corners.tolist()],
+            "frequency_hz": self.hardware.frequency_hz.tolist(),
+            "window_s": turn.window_s(step_s),
+        }
+
+    def _source_strengths(self, volts: FloatArray, step: float) -> FloatArray:
+        """The fields, in V/m, that openEMS must add at each step for source voltages of `volts`."""
+        element, ohm = self.mesh.element, self.hardware.source_ohm * np.cos(np.pi * step)
+        gains = [_source_gain(element, port, ohm / step) for port in element.ports]
+        scale = np.cos(np.pi * step) / self.wavelength_m
+        return volts * scale / np.tile(gains, self.hardware.layout.count)
+
+    def _sources(self, turn: Turn, step: float) -> list[Part]:
         ports, parts = self.mesh.element.ports, []
+        strengths = self._source_strengths(turn.amplitudes, step)
+        options = {"exc_type": 0, "delay": turn.delay_s(step / self.hardware.design_hz)}
         for number in np.flatnonzero(strengths):
             site, port = self.mesh.positions[[number // len(ports)]], ports[number % len(ports)]
             field = -port.sign * strengths[number] * np.eye(3)[port.axis, list(self.axes)]
             # openEMS tests every cell against every source, and boxes test slowly.
             is_line = np.count_nonzero(np.subtract(port.high, port.low)) == 1
             shape = Shape("Curve" if is_line else "Box", (port.low, port.high))
-            part = self._part("Excitation", [shape], site, exc_type=0, exc_val=field.tolist())
-            parts.append(part | {"name": f"source_{number}"})
+            part = self._part("Excitation", [shape], site, exc_val=field.tolist(), **options)
+            parts.append(part | {"name": f"source_{number}{turn.tag}"})
         return parts
 
     def _probes(self) -> list[Part]:
@@ -165,3 +186,11 @@ class Scene:
                 )
                 parts.append(part | {"name": f"voltage_{len(parts)}"})
         return parts
+
+
+def _source_gain(element: Assembly, port: Port, ohm_per_step: float) -> float:
+    """Adding a voltage to an edge is a current into its capacitor and resistor."""
+    cells, permittivity = element_cells(element)
+    stored = (permittivity.real * cells.volumes())[edges_of(port, cells.lines)].sum()
+    length = port.high[port.axis] - port.low[port.axis]
+    return float(length / 2 + ohm_per_step * stored / length / FREE_SPACE_OHM)

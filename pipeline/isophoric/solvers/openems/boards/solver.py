@@ -1,14 +1,13 @@
 """Simulate elements on a board in openEMS, and return nothing that has not passed its checks."""
 
-import logging
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
-from isophoric.errors import InputError, SolverError
+from isophoric.errors import InputError
 from isophoric.geometry.arguments import refuse_past_limit
 from isophoric.geometry.arrays import ComplexArray, FloatArray, decibels
 from isophoric.radiation.radiator import Radiator
@@ -16,36 +15,41 @@ from isophoric.radiation.response import Response
 from isophoric.radiators.drawn import Drawn
 from isophoric.radiators.patch import Patch
 from isophoric.solvers.hardware import isolated
-from isophoric.solvers.openems.boards.cost import board_cost
+from isophoric.solvers.mirrors import Mirror, mirrors_of
+from isophoric.solvers.openems.boards.cost import board_cost, turns_a_run
 from isophoric.solvers.openems.boards.fields import BoardFields, read_field
 from isophoric.solvers.openems.boards.mesh import Domain, Mesh, build_mesh
-from isophoric.solvers.openems.boards.ports import LAST_SHARE, read_voltages, source_strengths
+from isophoric.solvers.openems.boards.ports import LAST_SHARE, read_signals, voltages_during
 from isophoric.solvers.openems.boards.scene import Scene
-from isophoric.solvers.openems.boards.timing import Timing, plan_timing
+from isophoric.solvers.openems.boards.timing import Timing, plan_turns
 from isophoric.solvers.openems.boards.tuning import radiated_polarisation, tune
 from isophoric.solvers.openems.locate import find_openems
 from isophoric.solvers.openems.running import worked
 from isophoric.solvers.openems.scene import solver_axes
-from isophoric.solvers.openems.solver import DECAY_LIMIT_DB, MOST_CELLS
+from isophoric.solvers.openems.solver import MOST_CELLS
+from isophoric.solvers.openems.turns import (
+    DECAY_LIMIT_DB,
+    Turn,
+    each_port,
+    real_parts,
+    rung_down,
+    workload,
+)
 from isophoric.solvers.power_balance import balanced
 from isophoric.solvers.solver import Cost, Solver
-
-_log = logging.getLogger(__name__)
 
 MOST_STEPS = 500_000
 POWER_BALANCE_LIMIT = 0.04
 REMESH_LIMIT = 0.25
-# A run that still rings is repeated with these multiples of its planned ring-down.
-_PATIENCE = (1, 2, 5, 12)
 _LEAST_MARGIN = 0.05
 
 
 class _Run(NamedTuple):
     voltage: ComplexArray
     field: ComplexArray
-    residual_db: float
+    checks: dict[str, float]
     settled: float
-    timing: Timing
+    step: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +57,7 @@ class OpenEmsBoard(Solver):
     domain: Domain = field(default_factory=Domain)
 
     has_mesh = True
-    revision = 2
+    revision = 3
 
     @staticmethod
     def can_model(radiator: Radiator) -> bool:
@@ -87,38 +91,44 @@ class OpenEmsBoard(Solver):
             f"the mesh's smallest cell is {smallest:.2g} wavelengths. Use a thicker substrate or "
             "more even mesh lines, or lower cells_per_wavelength"
         )
-        refuse_past_limit(self.timing(each).steps, MOST_STEPS, "openEMS time steps", cure)
+        volts = np.ones(1 if each else self.hardware.ports)
+        refuse_past_limit(self.planned([volts])[1].steps, MOST_STEPS, "openEMS time steps", cure)
 
-    def timing(
-        self, one_port: bool, patience: float = 1, ratios: FloatArray | None = None
-    ) -> Timing:
+    def planned(
+        self, drives: list[FloatArray], patience: float = 1, ratios: FloatArray | None = None
+    ) -> tuple[list[Turn], Timing]:
         radiator = self.hardware.radiator
         assert isinstance(radiator, Patch | Drawn)
-        ring_down = radiator.ring_down * (1 if one_port else 1.4) * patience
-        return plan_timing(self.mesh, self.hardware.ratios if ratios is None else ratios, ring_down)
+        ratios = self.hardware.ratios if ratios is None else ratios
+        return plan_turns(self.mesh, ratios, drives, radiator.ring_down * patience)
 
     def cost(self, volts: ComplexArray | None) -> Cost:
-        return board_cost(self._scene, self.timing(volts is None), volts, self.field_mb)
+        load = workload(self.hardware.ports, volts, self._mirrors, self._turns_a_run)
+        return board_cost(self.scene, load, self.planned(load.drives)[1], self.field_mb)
 
     def drive(self, volts: ComplexArray) -> Response:
-        """The response to the source voltages [ports]. Complex ones take two runs."""
+        """The response to the source voltages [ports]. Complex ones take two turns."""
         self.refuse(each=False)
-        checks = self._remesh_checks()
+        checks = self._remesh_checks
         return self._response(volts, self._parts(volts), None, checks)
 
     def drive_each(self, ports: Sequence[int]) -> Iterator[Response]:
         self.refuse(each=True)
-        checks = self._remesh_checks()
-        for port in ports:
-            volts = self.hardware.one_watt_at(port)
-            run = self._run(np.asarray(volts.real, float), volts[port].real)
-            yield self._response(volts, [(1, run)], 1.0, checks)
+        checks = self._remesh_checks
+
+        def simulate(group: list[int]) -> Iterator[Response]:
+            sources = [self.hardware.one_watt_at(port) for port in group]
+            drives = [np.asarray(volts.real, float) for volts in sources]
+            for volts, run in zip(sources, self._in_turn(drives, drives[0].max()), strict=True):
+                yield self._response(volts, [(1, run)], 1.0, checks)
+
+        return each_port(ports, self._mirrors, self._turns_a_run, simulate)
 
     def scattering(self, port: int, ratios: FloatArray) -> ComplexArray:
         """[F, ports]: a column of S at any number of frequencies, from one run with no fields."""
         self.refuse(each=True)
         volts = (np.arange(self.hardware.ports) == port).astype(float)
-        return 2 * self._run(volts, 1.0, ratios).voltage - volts
+        return 2 * next(self._in_turn([volts], 1.0, ratios)).voltage - volts
 
     def tuned(self) -> Radiator:
         patch = self.hardware.radiator
@@ -141,8 +151,16 @@ class OpenEmsBoard(Solver):
             return (folder / "model.xml").read_bytes()
 
     @cached_property
-    def _scene(self) -> Scene:
+    def scene(self) -> Scene:
         return Scene(self.hardware, self.mesh, solver_axes(self.mesh.lines))
+
+    @cached_property
+    def _mirrors(self) -> list[Mirror]:
+        return mirrors_of(self.hardware, self.mesh.positions)
+
+    @cached_property
+    def _turns_a_run(self) -> int:
+        return turns_a_run(self.scene, self.planned([np.ones(1)] * 2)[0][0].stop)
 
     def _surveyed(self, element: Drawn) -> Drawn:
         """With the time for which it rings, and the polarisation that it radiates."""
@@ -153,6 +171,7 @@ class OpenEmsBoard(Solver):
         co_polar = radiated_polarisation(response.fields[0], element.co_polar)
         return replace(element, co_polar=co_polar, settles_in=float(np.ceil(1.3 * periods)))
 
+    @cached_property
     def _remesh_checks(self) -> dict[str, float]:
         """Where a drawn element's lines had to change: what that does to its S when alone."""
         drawn, element = self.hardware.radiator, self.mesh.element
@@ -173,34 +192,35 @@ class OpenEmsBoard(Solver):
 
     def _parts(self, volts: ComplexArray) -> list[tuple[complex, _Run]]:
         """The runs of the real and the imaginary part, where there is one."""
-        largest = float(np.abs(volts).max())
-        return [
-            (factor, self._run(np.where(np.abs(part) > 1e-9 * largest, part, 0.0), largest))
-            for factor, part in ((1, volts.real), (1j, volts.imag))
-            if np.abs(part).max() > 1e-9 * largest
-        ]
+        parts = real_parts(volts)
+        runs = self._in_turn(list(parts.values()), float(np.abs(volts).max()))
+        return list(zip(parts, runs, strict=True))
 
-    def _run(self, volts: FloatArray, largest: float, only_at: FloatArray | None = None) -> _Run:
+    def _in_turn(
+        self, drives: list[FloatArray], largest: float, only_at: FloatArray | None = None
+    ) -> Iterator[_Run]:
         """`only_at` lists frequency ratios for which the ports alone are wanted."""
-        scene, ratios = self._scene, self.hardware.ratios if only_at is None else only_at
-        for patience in _PATIENCE:
-            timing = self.timing(np.count_nonzero(volts) == 1, patience, ratios)
-            strengths = source_strengths(scene, volts, timing.step)
-            plan = scene.run(strengths, timing, self.threads, with_fields=only_at is None)
-            with worked(plan, self.scratch) as folder:
-                voltage, moved = read_voltages(folder, scene, timing, ratios)
-                left_db = decibels((2 * moved / largest) ** 2)
+        cure = "Use a source_ohm nearer to the element's own impedance"
+        for together in [drives] if self._turns_a_run > 1 else [[one] for one in drives]:
+            yield from rung_down(partial(self._run, largest, only_at), together, cure)
+
+    def _run(
+        self, largest: float, only_at: FloatArray | None, drives: list[FloatArray], patience: float
+    ) -> list[_Run]:
+        scene, ratios = self.scene, self.hardware.ratios if only_at is None else only_at
+        (turns, timing), runs = self.planned(drives, patience, ratios), []
+        plan = scene.run(turns, timing, self.threads, with_fields=only_at is None)
+        with worked(plan, self.scratch) as folder:
+            time, signals = read_signals(folder, scene, timing)
+            for turn in turns:
+                voltage, moved = voltages_during(turn, time, signals, timing, ratios)
+                left_db, steps = decibels((2 * moved / largest) ** 2), turn.stop - turn.start
                 residual_db = float(left_db[-round(LAST_SHARE * moved.size)])
-                if residual_db <= DECAY_LIMIT_DB:
-                    field = read_field(folder, scene, timing) if only_at is None else voltage
-                    settled = np.mean(left_db > DECAY_LIMIT_DB - 10) * timing.steps * timing.step
-                    return _Run(voltage, field, residual_db, float(settled), timing)
-            _log.info("The ports still ring at %.0f dB.", residual_db)
-        raise SolverError(
-            f"the ports did not ring down: {residual_db:.0f} dB after {timing.steps} steps, and "
-            f"the limit is {DECAY_LIMIT_DB:.0f} dB. Use a source_ohm nearer to the element's own "
-            "impedance; `ports: each` gives any source impedance from well-damped runs"
-        )
+                settled = float(np.mean(left_db > DECAY_LIMIT_DB - 10)) * steps * timing.step
+                field = read_field(folder, scene, timing, turn) if only_at is None else voltage
+                checks = {"residual_db": residual_db, "steps": steps}
+                runs.append(_Run(voltage, field, checks, settled, timing.step))
+        return runs
 
     def _response(
         self,
@@ -209,13 +229,10 @@ class OpenEmsBoard(Solver):
         incident_w: float | None,
         checks: dict[str, float],
     ) -> Response:
-        hardware, timing = (
-            self.hardware,
-            max((run.timing for _, run in runs), key=lambda t: t.steps),
-        )
+        hardware, (_, first) = self.hardware, runs[0]
         voltage = np.sum([factor * run.voltage for factor, run in runs], axis=0)
         fields = np.sum([factor * run.field for factor, run in runs], axis=0)
-        board = BoardFields(self._scene, timing.step)
+        board = BoardFields(self.scene, first.step)
         radiated = map(board.radiation, fields, hardware.ratios)
         patterns, moves, guided = map(np.array, zip(*radiated, strict=True))
         offsets = np.linalg.norm(self.mesh.positions - hardware.layout.positions, axis=1)
@@ -228,9 +245,8 @@ class OpenEmsBoard(Solver):
             fields=patterns,
             centre=hardware.centre,
             checks={
-                "residual_db": max(run.residual_db for _, run in runs),
+                **{name: max(run.checks[name] for _, run in runs) for name in first.checks},
                 "cells": self.mesh.cells,
-                "steps": timing.steps,
                 "mesh_offset_wavelengths": float(offsets.max()),
                 **checks,
             },

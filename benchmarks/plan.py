@@ -1,0 +1,77 @@
+"""The estimates of `isophoric plan` against the CPU time of each job, for every solver and element.
+
+python benchmarks/plan.py [DESIGN ...]      all take 15 minutes; run it with nothing else running
+"""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import sys
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from isophoric.study.load import study_of
+from isophoric.study.schema import Place
+from isophoric.workflow.estimates import pieces
+from isophoric.workflow.stages import STAGES
+from isophoric.workflow.versions import flow_of
+
+SKEWED = {"d1": [0.5, 0], "d2": [0.3, 0.5]}
+SOLVERS = ["openems", "nec2", "reduced"]
+
+
+def on_set(side: int, element: str, solvers: list[str], **fullwave: object) -> dict[str, object]:
+    return {
+        "frequency": "5.8 GHz",
+        "set": {"P": side, "Q": side},
+        "lattice": SKEWED if "dipole" in element else {"d1": [0.6, 0], "d2": [0, 0.6]},
+        "search": "none",
+        "fullwave": {"element": element, "solvers": solvers, **fullwave},
+    }
+
+
+DESIGNS = {
+    "dipoles": on_set(8, "dipole-over-ground", SOLVERS, ports="each"),
+    "free-dipoles": on_set(16, "dipole", SOLVERS, ports="together"),
+    "crosses": on_set(8, "crossed-dipole-over-ground", SOLVERS, ports="together"),
+    "terminated": on_set(6, "dipole-over-ground", ["openems"], ports="each", unused="terminated"),
+    "patches": on_set(6, "patch", ["openems", "reduced"], ports="each"),
+    "finite-board": on_set(6, "patch", ["openems"], ports="together", ground={"margin": 0.5}),
+    "drawn": on_set(4, "inset-patch", ["openems", "reduced"], ports="together"),
+    "refine": {"aperture": {"P": 16, "Q": 16}, "count": 128},
+    "refine-cone": {"aperture": {"P": 10, "Q": 10}, "count": 50, "scan_cone_deg": 45},
+    "refine-coupled": {
+        "aperture": {"P": 10, "Q": 10},
+        "count": 50,
+        "fullwave": {"element": "dipole-over-ground", "solvers": ["reduced"]},
+    },
+}
+
+
+def cpu_seconds() -> float:
+    return sum(os.times()[:4])
+
+
+def compare(name: str, folder: str) -> None:
+    """Each piece of work against its estimate just before it starts."""
+    study = study_of({"designs": {name: DESIGNS[name]}}, Place("benchmark"), Path(), folder)
+    flow = flow_of(study)
+    (design,) = flow.designs.values()
+    while first := next((job for job in flow.all_needs(design) if not job.output.exists()), None):
+        request, before = first.request, [piece for piece in pieces(flow) if not piece.done()]
+        flow.write_request(request.key)
+        started = cpu_seconds()
+        for job in flow.jobs_of(request.key):
+            STAGES[job.stage](flow.folders, *job.arguments)
+        taken, planned = cpu_seconds() - started, sum(one.seconds for one in before if one.done())
+        work = request.build.name if first.stage == "simulate" else first.stage
+        print(
+            f"{name:15}{work:11}plan {planned:6.1f} s, took {taken:6.1f} s: {planned / taken:.2f}"
+        )
+
+
+if __name__ == "__main__":
+    for name in sys.argv[1:] or DESIGNS:
+        with TemporaryDirectory() as folder:
+            compare(name, folder)
