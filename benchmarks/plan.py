@@ -58,17 +58,21 @@ def compare(name: str, folder: str) -> None:
     study = study_of({"designs": {name: DESIGNS[name]}}, Place("benchmark"), Path(), folder)
     flow = flow_of(study)
     (design,) = flow.designs.values()
+
+    def measure(work: str, *calls: tuple[str, ...]) -> None:
+        before, started = [piece for piece in pieces(flow) if not piece.done()], cpu_seconds()
+        for stage, *arguments in calls:
+            STAGES[stage](flow.folders, *arguments)
+        taken, plan = cpu_seconds() - started, sum(one.seconds for one in before if one.done())
+        print(f"{name:15}{work:11}plan {plan:6.1f} s, took {taken:6.1f} s: {plan / taken:.2f}")
+
+    flow.write_design(design.folder)
     while first := next((job for job in flow.all_needs(design) if not job.output.exists()), None):
-        request, before = first.request, [piece for piece in pieces(flow) if not piece.done()]
-        flow.write_request(request.key)
-        started = cpu_seconds()
-        for job in flow.jobs_of(request.key):
-            STAGES[job.stage](flow.folders, *job.arguments)
-        taken, planned = cpu_seconds() - started, sum(one.seconds for one in before if one.done())
-        work = request.build.name if first.stage == "simulate" else first.stage
-        print(
-            f"{name:15}{work:11}plan {planned:6.1f} s, took {taken:6.1f} s: {planned / taken:.2f}"
-        )
+        flow.write_request(key := first.request.key)
+        work = first.request.build.name if first.stage == "simulate" else first.stage
+        measure(work, *((job.stage, *job.arguments) for job in flow.jobs_of(key)))
+    measure("result", ("result", design.folder, design.fingerprint))
+    measure("plots", ("plots", design.folder))
 
 
 if __name__ == "__main__":

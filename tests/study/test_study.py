@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from isophoric import InputError
+from isophoric.solvers.nec2.solver import Nec2
 from isophoric.study.load import load_study
 from isophoric.study.shipped import STUDIES
 from isophoric.workflow.flow import Flow
@@ -180,6 +181,13 @@ def test_a_solvers_version_names_its_work_and_no_other(load):
     same = [a.key == b.key for a, b in zip(old.simulated("a"), new.simulated("a"), strict=True)]
     assert same == [False, True]
     assert old.designs["a"].fingerprint != new.designs["a"].fingerprint
+
+
+def test_a_result_is_out_of_date_after_a_new_revision_of_its_solver(load, monkeypatch):
+    study = load(f"{GIVEN}, search: none, fullwave: {{solvers: [nec2]}}")
+    old = Flow(study).designs["a"].fingerprint
+    monkeypatch.setattr(Nec2, "revision", Nec2.revision + 1)
+    assert Flow(study).designs["a"].fingerprint != old
 
 
 def test_a_users_element_is_read_beside_the_study(load, tmp_path):

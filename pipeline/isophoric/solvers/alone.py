@@ -10,6 +10,16 @@ from isophoric.radiation.radiator import Radiator
 from isophoric.solvers.hardware import CELLS_PER_WAVELENGTH, isolated
 from isophoric.solvers.registry import solver_type, solvers_for
 
+# Tuning takes about this many runs, each with a new mesh.
+_TUNING_RUNS = 4
+
+
+def seconds_alone(radiator: Radiator, solver: str, cells_per_wavelength: float) -> float:
+    """What `simulate_alone` costs."""
+    alone = solver_type(solver, radiator)(isolated(radiator, cells_per_wavelength))
+    once = alone.cost(np.array(radiator.feed, complex))
+    return once.seconds + _TUNING_RUNS * once.run_seconds * radiator.needs_tuning
+
 
 def simulate_alone(
     radiator: Radiator,

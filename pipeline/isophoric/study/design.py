@@ -48,7 +48,8 @@ class Design:
     """`frequency_hz` is a default unless `frequency_stated`.
 
     `sweep` names the design that this is a copy of, and `swept` its values. `warnings` are about
-    the files that it read. `versions` are its solvers', as far as the workflow knows them.
+    the files that it read. `versions` are its solvers', as far as the workflow knows them, and
+    `revisions` those of our use of them.
     """
 
     name: str
@@ -71,6 +72,7 @@ class Design:
     swept: dict[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     versions: dict[str, str] = field(default_factory=dict)
+    revisions: dict[str, int] = field(default_factory=dict)
     package_version: str = PACKAGE_VERSION
 
     @property

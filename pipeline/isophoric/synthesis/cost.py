@@ -17,7 +17,7 @@ def set_cost(problem: Problem, torus: Torus) -> tuple[float, float]:
     if torus.masks:
         (rows, columns), count = torus.masks[0].shape, int(torus.masks[0].sum())
     sites, options = rows * columns, problem.search
-    seconds = 0.3 + 2e-6 * sites**2 + _CHOICE_SECONDS * (torus.unsearched is None)
+    seconds = 0.08 + 2e-6 * sites**2 + _CHOICE_SECONDS * (torus.unsearched is None)
     if options.method in ("wide", "coupled"):
         # A cyclic group has far fewer automorphisms than a square torus.
         images = 0.3 * sites if math.gcd(rows, columns) == 1 else 0.6 * sites**2

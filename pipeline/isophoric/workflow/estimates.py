@@ -1,12 +1,15 @@
 """What each piece of a study will cost, for `plan` and for the progress bar."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
 from isophoric.errors import InputError
 from isophoric.geometry.placement import Placement
+from isophoric.radiation.radiator import Radiator
+from isophoric.solvers.alone import seconds_alone
 from isophoric.study.design import Design
 from isophoric.study.requests import (
     ElementRequest,
@@ -20,8 +23,8 @@ from isophoric.workflow.jobs import Simulation, run_files
 from isophoric.workflow.pace import slowness
 
 STAGES = ("Elements", "Layouts", "Simulations", "Verdicts", "Pictures", "Report")
-# CPU seconds of the small jobs, from benchmarks/workflow.py.
-_ELEMENT, _TUNING, _PICTURES, _REPORT, _PAPER = 2.0, 20.0, 2.0, 1.0, 30.0
+# CPU seconds of the small jobs, from benchmarks/plan.py.
+_PATTERN_FILE, _PICTURES, _REPORT, _PAPER = 0.3, 1.3, 0.4, 30.0
 _PATTERN, _PATTERN_A_SQUARE_WAVELENGTH = 0.1, 1e-3
 
 
@@ -72,8 +75,7 @@ def _of_design(flow: Flow, design: Design) -> Iterator[tuple[object, Piece]]:
                 seconds = flow.simulations[request.key].cost.seconds
                 piece = Piece("Simulations", seconds, _run_files(flow, request))
             case ElementRequest():
-                is_tuned = getattr(request.source, "needs_tuning", False)
-                piece = Piece("Elements", _TUNING if is_tuned else _ELEMENT, (job.output,))
+                piece = Piece("Elements", _element_seconds(request), (job.output,))
             case _:
                 seconds = synthesis_cost(flow, request.key)[0]
                 piece = Piece("Layouts", seconds, (job.output,), job.log)
@@ -85,6 +87,14 @@ def _of_design(flow: Flow, design: Design) -> Iterator[tuple[object, Piece]]:
     if design.plots:
         seconds = _PICTURES * (1 + len(design.simulated))
         yield (folder, "plots"), Piece("Pictures", seconds, (folders.plotted(folder),))
+
+
+@cache
+def _element_seconds(request: ElementRequest) -> float:
+    if isinstance(request.source, Radiator) and request.build:
+        with suppress(InputError):  # its job will say so
+            return seconds_alone(request.source, request.build.name, request.cells_per_wavelength)
+    return _PATTERN_FILE
 
 
 @cache

@@ -11,6 +11,7 @@ from pathlib import Path
 from isophoric.errors import InputError
 from isophoric.formats.atomic import write_text
 from isophoric.formats.plain import key_of, save_plain
+from isophoric.solvers.registry import solver_type
 from isophoric.study import limits
 from isophoric.study.design import Design
 from isophoric.study.load import Study
@@ -38,10 +39,7 @@ class Flow:
     def __init__(self, study: Study, versions: Mapping[str, str] | None = None) -> None:
         self.study, self.folders = study, Folders(study.output)
         self.versions = dict(versions or {})
-        self.designs = {
-            d.folder: replace(d, versions={s: self.versions.get(s, "") for s in solvers_of(d)})
-            for d in study.designs
-        }
+        self.designs = {design.folder: self._as_installed(design) for design in study.designs}
         self.requests: dict[str, Request] = {}
         self.simulations: dict[str, Simulation] = {}
         self.layouts = {f: layout_request(design) for f, design in self.designs.items()}
@@ -151,6 +149,15 @@ class Flow:
 
     def result_minutes(self, folder: str) -> int:
         return 20 + math.ceil(patterns_judged(self.designs[folder]) * 5 / 60)
+
+    def _as_installed(self, design: Design) -> Design:
+        """So that its result is out of date once a solver's numbers change."""
+        used = solvers_of(design)
+        return replace(
+            design,
+            versions={name: self.versions.get(name, "") for name in used},
+            revisions={name: solver_type(name, of).revision for name, of in used.items()},
+        )
 
     def _note(self, request: Request) -> Request:
         if isinstance(request, SimulationRequest) and request.key not in self.requests:

@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-# `_trial` takes 9.5 ms where the benchmarks take three times what the rates say.
-_TRIAL_SECONDS = 0.0095 / 3
+# On a shared machine where `_trial` takes 8 to 9.5 ms, jobs take 1.3 to 3 times what the rates say.
+_TRIAL_SECONDS = 0.0047
 
 
 @cache

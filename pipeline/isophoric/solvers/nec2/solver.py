@@ -66,8 +66,8 @@ class Nec2(WireSolver):
         currents = runs * unknowns * (16 * frequencies + 100)
         return Cost(
             runs=runs,
-            run_seconds=0.02 + frequencies * one_run,
-            start_seconds=1.5 + frequencies * (unknowns**3 * 1e-10 + unknowns**2 * 3e-7),
+            run_seconds=0.008 + frequencies * one_run,
+            start_seconds=0.05 + frequencies * (unknowns**3 * 1e-10 + unknowns**2 * 3e-7),
             memory_mb=PYTHON_MB + (unknowns**2 * 18 + currents) / 1e6 + 96 * self.field_mb,
             stored_mb=self.field_mb * runs,
         )

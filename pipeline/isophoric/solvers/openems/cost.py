@@ -54,7 +54,7 @@ def openems_cost(
     return Cost(
         runs=load.responses,
         run_seconds=float(seconds * load.runs / load.responses),
-        start_seconds=1.5,
+        start_seconds=0.3,
         memory_mb=PYTHON_MB + max([PYTHON_MB + worker_mb] + [model.memory_mb for model in models]),
         stored_mb=field_mb * (hardware.ports if volts is None else 1),
         cells=mesh.cells,

@@ -71,7 +71,7 @@ class Reduced(Solver):
         return Cost(
             runs=runs,
             run_seconds=frequencies * run,
-            start_seconds=0.01 + frequencies * start,
+            start_seconds=0.05 + frequencies * start,
             memory_mb=PYTHON_MB + (memory + directions * size * 150) / 1e6 + fields_mb,
             stored_mb=self.field_mb * runs,
         )

@@ -33,7 +33,7 @@ def board_cost(scene: Scene, load: Workload, timing: Timing, field_mb: float) ->
     return Cost(
         runs=load.responses,
         run_seconds=float(seconds * load.runs / load.responses),
-        start_seconds=1.5,
+        start_seconds=0.3,
         memory_mb=2 * PYTHON_MB + (mesh.cells * 220 + dumps) / 1e6,
         stored_mb=field_mb * (load.responses if load.groups else 1),
         cells=mesh.cells,
