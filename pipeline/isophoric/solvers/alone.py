@@ -7,10 +7,11 @@ import numpy as np
 
 from isophoric.radiation.element import TabulatedElement, tabulate
 from isophoric.radiation.radiator import Radiator
+from isophoric.radiators.drawn import Drawn
 from isophoric.solvers.hardware import CELLS_PER_WAVELENGTH, isolated
 from isophoric.solvers.registry import solver_type, solvers_for
 
-# Tuning takes about this many runs, each with a new mesh.
+# Tuning takes about this many runs, each with a new mesh. A drawn element is only surveyed.
 _TUNING_RUNS = 4
 
 
@@ -18,7 +19,8 @@ def seconds_alone(radiator: Radiator, solver: str, cells_per_wavelength: float) 
     """What `simulate_alone` costs."""
     alone = solver_type(solver, radiator)(isolated(radiator, cells_per_wavelength))
     once = alone.cost(np.array(radiator.feed, complex))
-    return once.seconds + _TUNING_RUNS * once.run_seconds * radiator.needs_tuning
+    runs = 1 if isinstance(radiator, Drawn) else _TUNING_RUNS
+    return once.seconds + runs * once.run_seconds * radiator.needs_tuning
 
 
 def simulate_alone(
