@@ -1,6 +1,6 @@
 """The estimates of `isophoric plan` against the CPU time of each job, for every solver and element.
 
-python benchmarks/plan.py [DESIGN ...]      all take 15 minutes; run it with nothing else running
+python benchmarks/plan.py [DESIGN ...]      all take 6 minutes; run it with nothing else running
 """
 
 import os
@@ -34,6 +34,8 @@ def on_set(side: int, element: str, solvers: list[str], **fullwave: object) -> d
 DESIGNS = {
     "dipoles": on_set(8, "dipole-over-ground", SOLVERS, ports="each"),
     "free-dipoles": on_set(16, "dipole", SOLVERS, ports="together"),
+    "scanned": on_set(16, "dipole-over-ground", ["reduced"], ports="each") | {"scan_cone_deg": 30},
+    "thousands": on_set(64, "dipole-over-ground", ["reduced"], ports="together"),
     "crosses": on_set(8, "crossed-dipole-over-ground", SOLVERS, ports="together"),
     "terminated": on_set(6, "dipole-over-ground", ["openems"], ports="each", unused="terminated"),
     "patches": on_set(6, "patch", ["openems", "reduced"], ports="each"),

@@ -25,7 +25,9 @@ from isophoric.workflow.pace import slowness
 STAGES = ("Elements", "Layouts", "Simulations", "Verdicts", "Pictures", "Report")
 # CPU seconds of the small jobs, from benchmarks/plan.py.
 _PATTERN_FILE, _PICTURES, _REPORT, _PAPER = 0.3, 1.3, 0.4, 30.0
-_PATTERN, _PATTERN_A_SQUARE_WAVELENGTH = 0.1, 1e-3
+_PATTERN, _PATTERN_A_WAVELENGTH, _PORT = 0.014, 2.3e-3, 8e-3
+# A simulated pattern takes as long to judge as this many analytic ones.
+_SIMULATED = 2.5
 
 
 @dataclass(frozen=True)
@@ -63,8 +65,15 @@ def synthesis_cost(flow: Flow, key: str) -> tuple[float, float]:
 
 
 def judging_seconds(design: Design, layout: Placement | None) -> float:
-    one = _PATTERN + _PATTERN_A_SQUARE_WAVELENGTH * (layout.diameter if layout else 10) ** 2
-    return one * (1 + len(design.simulated)) * (2 + patterns_judged(design))
+    diameter, count = (layout.diameter, layout.count) if layout else (10, 100)
+    pattern, steered = _PATTERN + _PATTERN_A_WAVELENGTH * diameter, patterns_judged(design)
+    # `refine` judges the layouts that it started from too.
+    layouts = 1 + len(design.baselines) + (design.search.method == "refine")
+    seconds = pattern * (1 + steered * layouts)
+    for one in design.simulated:
+        seconds += pattern * _SIMULATED * (steered if one.each else 1)
+        seconds += _PORT * count * len(one.radiator.feed) * len(one.band_hz) * one.each
+    return seconds
 
 
 def _of_design(flow: Flow, design: Design) -> Iterator[tuple[object, Piece]]:

@@ -26,6 +26,7 @@ MOST_FACTORED_UNKNOWNS = 25_000
 _FEWEST_ITERATED_ELEMENTS = 400
 # Ports share the phases of their far fields in blocks of this size.
 _FIELDS_AT_ONCE_MB = 16
+_STORING_SECONDS = 3e-3
 
 
 class Reduced(Solver):
@@ -70,7 +71,7 @@ class Reduced(Solver):
         fields_mb = self.field_mb * (size + min(runs, self._ports_at_once) * (2 + size / 2))
         return Cost(
             runs=runs,
-            run_seconds=frequencies * run,
+            run_seconds=frequencies * run + _STORING_SECONDS,
             start_seconds=0.05 + frequencies * start,
             memory_mb=PYTHON_MB + (memory + directions * size * 150) / 1e6 + fields_mb,
             stored_mb=self.field_mb * runs,
