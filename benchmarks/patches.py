@@ -3,7 +3,7 @@
 python benchmarks/patches.py measured   against measurements and EMerge, and the XML twin (1 min)
 python benchmarks/patches.py mesh       the default mesh against one twice as fine (2 min)
 python benchmarks/patches.py cost       13, 25 and 128 patches, beside `plan` (2 min)
-python benchmarks/patches.py baseline   one port of 128, against openEMS's tutorial way (10 min)
+python benchmarks/patches.py baseline   one port of 128, against the tutorial and engine (10 min)
 python benchmarks/patches.py equal      the accuracy of that way, on three patches (2 min)
 """
 
@@ -31,8 +31,8 @@ from isophoric.solvers.hardware import Hardware
 from isophoric.solvers.openems.boards.solver import OpenEmsBoard
 from isophoric.solvers.openems.locate import find_openems
 from isophoric.study.elements import resolve_element
+from solvers import bare_engine, planned, print_ratios
 from solvers import measured as timed
-from solvers import planned
 
 sys.path.append(str(Path(__file__).parents[1] / "tests"))
 import patch_cases as cases
@@ -128,8 +128,11 @@ def tutorial_way(hardware: Hardware, port: int, boundary: str = "PML_8") -> np.n
 def baseline() -> None:
     large = array(128)
     ours = a_port(large)
+    turns, timing = large.planned([np.eye(128)[MIDDLE_PORT]])
+    scene = large.scene.run(turns, timing, threads=1, with_fields=False)
+    limit = bare_engine(scene, large.scene.dumped[:, large.scene.axes], timing.steps)
     plain = timed("The tutorial's way", lambda: tutorial_way(large.hardware, MIDDLE_PORT))
-    print(f"A port takes {ours:.1f} s: {plain / ours:.1f} times less CPU time")
+    print_ratios(ours, plain, limit)
 
 
 def equal() -> None:

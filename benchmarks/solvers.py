@@ -86,20 +86,17 @@ def baseline(port: int) -> None:
         subprocess.run(command, check=True, capture_output=True)
 
 
-def bare_engine(solver: OpenEms, ports: tuple[int, ...]) -> float:
-    """A port's steps on the cells inside the near-field box, with no PML, probe or dump.
+def bare_engine(scene: dict, kept: np.ndarray, steps: int) -> float:
+    """That many steps between the `kept` lines [2, 3], with no PML, probe or dump.
 
     The difference of two runs leaves out the set-up.
     """
-    hardware, mesh = solver.hardware, solver.mesh(one_port=True)
-    turns, timing = plan_turns(hardware, mesh, [hardware.one_watt_at(n).real for n in ports])
-    axes = solver_axes(mesh.lines)
-    scene = Scene(hardware, mesh, axes).run(turns[:1], timing, threads=1)
-    inside = [slice(mesh.box[axis, 0], mesh.box[axis, 1] + 1) for axis in axes]
-    scene["lines"] = [line[kept] for line, kept in zip(scene["lines"], inside, strict=True)]
+    scene["lines"] = [
+        line[first : last + 1] for line, first, last in zip(scene["lines"], *kept, strict=True)
+    ]
     scene["parts"] = [part for part in scene["parts"] if part["kind"] == "Excitation"]
     scene["run"]["boundaries"] = ["PEC"] * 6
-    cells, steps = math.prod(map(len, scene["lines"])), timing.steps // len(ports)
+    cells = math.prod(map(len, scene["lines"]))
 
     def run(count: int) -> None:
         with worked(scene | {"run": scene["run"] | {"steps": count * steps}}, None):
@@ -119,7 +116,14 @@ def speed() -> None:
     plain = measured("baseline, one port", partial(baseline, group[size // 2]))
     work = partial(deque, solver.drive_each(group), maxlen=0)
     ours = measured(f"isophoric, {size} ports ({planned(cost, size)})", work) / size
-    limit = bare_engine(solver, group)
+    hardware, mesh = solver.hardware, solver.mesh(one_port=True)
+    turns, timing = plan_turns(hardware, mesh, [hardware.one_watt_at(n).real for n in group])
+    axes = solver_axes(mesh.lines)
+    scene = Scene(hardware, mesh, axes).run(turns[:1], timing, threads=1)
+    print_ratios(ours, plain, bare_engine(scene, mesh.box[list(axes)].T, timing.steps // size))
+
+
+def print_ratios(ours: float, plain: float, limit: float) -> None:
     print(
         f"A port takes {ours:.1f} s: {plain / ours:.1f} times less than the baseline, "
         f"and {ours / limit:.1f} times the bare engine's {limit:.2f} s"
