@@ -3,6 +3,10 @@
 python benchmarks/figures.py [CASE ...]
 """
 
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
 import resource
 import sys
 import tempfile

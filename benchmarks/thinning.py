@@ -1,9 +1,9 @@
 """What `refine` reaches, and at what cost. Every figure is the exact one of the stored result.
 
-python benchmarks/thinning.py table [NAME ...]   the published cases, without coupling (10 min)
-python benchmarks/thinning.py coupled            136 dipoles over ground, in both solvers (7 min)
+python benchmarks/thinning.py table [NAME ...]   the published cases, without coupling (4 min)
+python benchmarks/thinning.py coupled            136 dipoles over ground, in both solvers (1 min)
 python benchmarks/thinning.py fewest             the paper's two requirement columns (3 min)
-python benchmarks/thinning.py large              100x100 sites, half full (10 min)
+python benchmarks/thinning.py large              100x100 sites, half full (1 min)
 python benchmarks/thinning.py seeds              a difference set against chance, as a start (3 min)
 """
 
