@@ -77,4 +77,7 @@ def _dismiss() -> None:
     for line, process in _workers:
         with line, suppress(OSError):
             line.send(b"end")
-            os.waitpid(process if isinstance(process, int) else process.pid, 0)
+            if isinstance(process, int):
+                os.waitpid(process, 0)
+            else:
+                process.wait()
