@@ -14,6 +14,7 @@ from tempfile import TemporaryDirectory
 from isophoric.study.load import study_of
 from isophoric.study.schema import Place
 from isophoric.workflow.estimates import pieces
+from isophoric.workflow.pace import slowness
 from isophoric.workflow.stages import STAGES
 from isophoric.workflow.versions import flow_of
 
@@ -78,6 +79,7 @@ def compare(name: str, folder: str) -> None:
 
 
 if __name__ == "__main__":
+    print(f"The estimates are scaled by {slowness():.2f} for this processor.")
     for name in sys.argv[1:] or DESIGNS:
         with TemporaryDirectory() as folder:
             compare(name, folder)

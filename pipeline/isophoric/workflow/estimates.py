@@ -26,7 +26,7 @@ STAGES = ("Elements", "Layouts", "Simulations", "Verdicts", "Pictures", "Report"
 # CPU seconds of the small jobs, from benchmarks/plan.py.
 _PATTERN_FILE, _PICTURES, _REPORT, _PAPER = 0.3, 1.3, 0.4, 30.0
 _PATTERN, _PATTERN_A_WAVELENGTH, _PORT = 0.014, 2.3e-3, 8e-3
-# A simulated pattern takes as long to judge as this many analytic ones.
+# A simulated pattern takes as long to read, or to judge, as this many analytic ones.
 _SIMULATED = 2.5
 
 
@@ -71,7 +71,7 @@ def judging_seconds(design: Design, layout: Placement | None) -> float:
     layouts = 1 + len(design.baselines) + (design.search.method == "refine")
     seconds = pattern * (1 + steered * layouts)
     for one in design.simulated:
-        seconds += pattern * _SIMULATED * (steered if one.each else 1)
+        seconds += pattern * _SIMULATED * (1 + (steered if one.each else 1))
         seconds += _PORT * count * len(one.radiator.feed) * len(one.band_hz) * one.each
     return seconds
 
