@@ -60,3 +60,13 @@ def test_a_killed_worker_ends_its_jobs_and_is_replaced(tmp_path, waiting_job):
     alive = psutil.wait_procs([job], timeout=3)[1]
     assert all(one.status() == psutil.STATUS_ZOMBIE for one in alive)
     assert fails_with_its_cause(tmp_path)
+
+
+def test_a_worker_outlives_the_thread_that_started_it(tmp_path, waiting_job):
+    for earlier in workers():
+        earlier.kill()
+        earlier.wait(timeout=60)
+    with ThreadPoolExecutor() as pool:
+        assert pool.submit(fails_with_its_cause, tmp_path).result()
+        future, job = waiting_job("a")
+    assert psutil.wait_procs([job], timeout=3)[1] and not future.done()

@@ -8,7 +8,7 @@ import socket
 import subprocess
 import sys
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -17,8 +17,8 @@ from isophoric.workflow import worker
 # Jobs run side by side, and a result must not depend on how a sum was shared among threads.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _lock = threading.Lock()
-# The line to it, and its process.
-_workers: list[tuple[socket.socket, "int | subprocess.Popen[bytes]"]] = []
+# The line to it, and how to wait for its end.
+_workers: list[tuple[socket.socket, Callable[[], object]]] = []
 
 
 def fork_worker() -> None:
@@ -35,7 +35,7 @@ def fork_worker() -> None:
         line.close()
         worker.serve(other_end, parent)
     other_end.close()
-    _workers.append((line, child))
+    _workers.append((line, lambda: os.waitpid(child, 0)))
     # What Snakemake loads and builds lives to the end, and is slow to search for garbage.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)
@@ -61,23 +61,26 @@ def run_stage(
 
 def _new_worker() -> socket.socket:
     line, other_end = socket.socketpair(type=socket.SOCK_DGRAM)
-    with other_end:
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-m", worker.__name__, str(os.getpid())],
-            stdin=other_end.fileno(),
-            env=os.environ | _ONE_THREAD,
-        )
-    _workers.append((line, process))
+
+    def keep() -> None:
+        with other_end:
+            process = subprocess.Popen(
+                [sys.executable, "-P", "-m", worker.__name__, str(os.getpid())],
+                stdin=other_end.fileno(),
+                env=os.environ | _ONE_THREAD,
+            )
+        process.wait()
+
+    # Linux ends the worker with the thread that started it, and the caller's may end at any time.
+    (keeper := threading.Thread(target=keep, daemon=True)).start()
+    _workers.append((line, keeper.join))
     return line
 
 
 @atexit.register
 def _dismiss() -> None:
     """Waiting for the worker adds its CPU time to this process's, as `time` reports it."""
-    for line, process in _workers:
+    for line, wait in _workers:
         with line, suppress(OSError):
             line.send(b"end")
-            if isinstance(process, int):
-                os.waitpid(process, 0)
-            else:
-                process.wait()
+            wait()
