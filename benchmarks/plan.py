@@ -36,6 +36,8 @@ DESIGNS = {
     "dipoles": on_set(8, "dipole-over-ground", SOLVERS, ports="each"),
     "free-dipoles": on_set(16, "dipole", SOLVERS, ports="together"),
     "scanned": on_set(16, "dipole-over-ground", ["reduced"], ports="each") | {"scan_cone_deg": 30},
+    "tolerance": on_set(16, "dipole-over-ground", ["reduced"], ports="each")
+    | {"tolerance": {"amplitude_db": 0.5, "trials": 100}},
     "thousands": on_set(64, "dipole-over-ground", ["reduced"], ports="together"),
     "crosses": on_set(8, "crossed-dipole-over-ground", SOLVERS, ports="together"),
     "terminated": on_set(6, "dipole-over-ground", ["openems"], ports="each", unused="terminated"),

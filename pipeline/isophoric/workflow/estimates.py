@@ -27,7 +27,7 @@ STAGES = ("Elements", "Layouts", "Simulations", "Verdicts", "Pictures", "Report"
 _PATTERN_FILE, _PICTURES, _REPORT, _PAPER = 0.3, 1.3, 0.4, 30.0
 _PATTERN, _PATTERN_A_WAVELENGTH, _PORT = 0.014, 2.3e-3, 8e-3
 # A simulated pattern takes as long to read, or to judge, as this many analytic ones.
-_SIMULATED = 2.5
+_SIMULATED = 3
 
 
 @dataclass(frozen=True)
